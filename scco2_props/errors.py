@@ -1,0 +1,34 @@
+"""The errors and warnings that the library raises."""
+
+__all__ = [
+    "ConvergenceError",
+    "EstimateWarning",
+    "InputError",
+    "NoSolutionError",
+    "RangeWarning",
+    "Scco2Error",
+]
+
+
+class Scco2Error(Exception):
+    """Base of every error raised on purpose."""
+
+
+class InputError(Scco2Error, ValueError):
+    """The input cannot be used; the message names the cause and the fix."""
+
+
+class NoSolutionError(Scco2Error):
+    """The model has no such state."""
+
+
+class ConvergenceError(Scco2Error):
+    """The state may exist, but the calculation did not reach it."""
+
+
+class EstimateWarning(UserWarning):
+    """A result rests on an estimated or missing parameter."""
+
+
+class RangeWarning(UserWarning):
+    """A state lies outside the range in which a model or its parameters hold."""
