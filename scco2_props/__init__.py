@@ -1,0 +1,46 @@
+"""Supercritical CO2 thermodynamics for IDAES and Pyomo. SI units throughout."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from scco2_props.equilibrium.flash import flash
+from scco2_props.equilibrium.mixture import Mixture
+from scco2_props.equilibrium.results import Equilibrium, Phase
+from scco2_props.equilibrium.saturation import bubble_point, dew_point
+from scco2_props.equilibrium.solubility import solubility
+from scco2_props.errors import (
+    ConvergenceError,
+    EstimateWarning,
+    InputError,
+    NoSolutionError,
+    RangeWarning,
+    Scco2Error,
+)
+from scco2_props.substances.component import Component
+
+if TYPE_CHECKING:
+    from scco2_props.solver import solve
+
+__all__ = [
+    "Component",
+    "ConvergenceError",
+    "Equilibrium",
+    "EstimateWarning",
+    "InputError",
+    "Mixture",
+    "NoSolutionError",
+    "Phase",
+    "RangeWarning",
+    "Scco2Error",
+    "bubble_point",
+    "dew_point",
+    "flash",
+    "solubility",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "solve":  # Pyomo is slow to import, and the numeric side does not need it
+        return import_module("scco2_props.solver").solve
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,1 @@
+"""Phase equilibrium in numbers. No calculation here needs a guess."""

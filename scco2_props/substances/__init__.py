@@ -1,0 +1,1 @@
+"""Who a component is: names, constants with their sources, and parameter files."""

@@ -1,0 +1,72 @@
+"""Checks on the states that users give, with errors that name the likely slip."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from scco2_props.equilibrium.compiled import Array
+from scco2_props.errors import InputError, RangeWarning
+from scco2_props.models.ideal_gas import TEMPERATURE_RANGE
+from scco2_props.substances.constants import finite_number
+
+Composition = Sequence[float] | Mapping[str, float] | Array
+
+PRESSURE_RANGE = (1e-8, 1e9)  # Pa
+_SURELY_PASCAL = 1000.0
+_SUM_TOLERANCE = 1e-4
+
+
+def temperature(T: object) -> float:
+    value = finite_number(T, "The temperature (K)")
+    low, high = TEMPERATURE_RANGE
+    if not low <= value <= high:
+        hint = f" If you meant Celsius, give {value + 273.15:g}." if value < low else ""
+        raise InputError(f"T = {value:g} K is outside {low:g} to {high:g} K.{hint}")
+    return value
+
+
+def pressure(P: object) -> float:
+    value = finite_number(P, "The pressure (Pa)")
+    low, high = PRESSURE_RANGE
+    if not low <= value <= high:
+        raise InputError(f"P = {value:g} Pa is outside {low:g} to {high:g} Pa (absolute).")
+    if value < _SURELY_PASCAL:
+        warnings.warn(
+            f"P = {value:g} Pa is a vacuum. If you meant bar, give {value * 1e5:g}; "
+            f"if MPa, {value * 1e6:g}.",
+            RangeWarning,
+            stacklevel=3,
+        )
+    return value
+
+
+def fractions(given: Composition, size: int, index: Callable[[str], int], name: str) -> Array:
+    """Fractions in component order that sum to one; a dict may leave components out."""
+    values = np.zeros(size)
+    if isinstance(given, Mapping):
+        if len({index(key) for key in given}) < len(given):
+            raise InputError(f"{name} names one component twice: {list(given)}.")
+        for key, value in given.items():
+            values[index(key)] = finite_number(value, f"{name}[{key!r}]")
+    elif isinstance(given, Sequence | np.ndarray) and np.shape(given) == (size,):
+        values[:] = [finite_number(value, f"Each of {name}") for value in given]
+    else:
+        raise InputError(
+            f"{name} must be {size} fractions in component order, or a dict by name, not {given!r}."
+        )
+    total = values.sum()
+    if values.min() < -1e-14:
+        raise InputError(f"{name} has a negative fraction: {values.tolist()}.")
+    if abs(total - 1) > _SUM_TOLERANCE:
+        hint = " They look like percent: divide by 100." if abs(total - 100) < 1 else ""
+        raise InputError(f"The fractions in {name} sum to {total:g}, not 1.{hint}")
+    return np.maximum(values, 0.0) / total
+
+
+def exactly_one(**options: object) -> str:
+    """The name of the one option that is not None."""
+    given = [name for name, value in options.items() if value is not None]
+    if len(given) != 1:
+        raise InputError(f"Give exactly one of {' and '.join(options)}.")
+    return given[0]

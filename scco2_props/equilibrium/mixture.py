@@ -1,0 +1,246 @@
+"""Components, a model and its binary parameters."""
+
+import copy
+import os
+import threading
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from scco2_props.equilibrium import inputs
+from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.fluid import Fluid
+from scco2_props.equilibrium.pairs import PairValues, given_pairs, resolve_pairs
+from scco2_props.equilibrium.results import Phase
+from scco2_props.equilibrium.solid import Solid
+from scco2_props.errors import InputError, RangeWarning
+from scco2_props.models.graph import Graph
+from scco2_props.models.ideal_gas import ideal_gas_function
+from scco2_props.models.registry import model_class
+from scco2_props.models.solids import SOLID_ROUTES, choose_route
+from scco2_props.substances.component import Component
+from scco2_props.substances.constants import CO2_CAS, suggestion
+from scco2_props.substances.parameter_files import PairRecord, read_parameter_file
+
+FilePath = str | os.PathLike[str]
+ROOTS = ("stable", "liquid", "vapor")
+_EXTRAPOLATION_MARGIN = 10.0  # K past a fitted range before the user is warned
+
+
+class _Shared:
+    """What is slow to build, shared by mixtures that differ only in their binary parameters."""
+
+    def __init__(self) -> None:
+        self.graph: Graph | None = None
+        self.per_thread = threading.local()
+        self.solids: dict[int, Solid] = {}
+        self.recipes: dict[str, Any] = {}  # the graph, prepared for writing in Pyomo
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return _Shared, ()
+
+
+class Mixture:
+    """Components described by one model. A mixture does not change once it is made.
+
+    Args:
+        components: Names, CAS numbers or `Component`s.
+        model: The model's name; see docs/models.md.
+        kij: By pair of names, a number or (value at 298.15 K, slope in 1/K). A pair given here or
+            in `lij` takes nothing from parameter files.
+        lij: Likewise, for the size parameter.
+        parameters: Your parameter files, which take precedence over the shipped ones.
+        solid_route: "sublimation" or "fusion", for solids whose constants allow both.
+        **options: The model's own, such as SAFT's `mixing_rule`.
+
+    >>> mix = Mixture(["CO2", "naphthalene"], model="saft")
+    >>> mix.phase(T=308.15, P=20e6, x=[0.99, 0.01]).dens_mol > 15000
+    True
+    """
+
+    def __init__(
+        self,
+        components: Sequence[str | Component],
+        model: str = "pr",
+        *,
+        kij: PairValues | None = None,
+        lij: PairValues | None = None,
+        parameters: FilePath | Sequence[FilePath] = (),
+        solid_route: str | None = None,
+        **options: Any,
+    ) -> None:
+        kind = model_class(model)
+        self.model = kind.name
+        paths = [parameters] if isinstance(parameters, str | os.PathLike) else parameters
+        files = [read_parameter_file(path) for path in paths]
+        self.components = tuple(c._for_model(kind.name, files) for c in _distinct(components))
+        self.names = tuple(component.name for component in self.components)
+
+        given = {k: v for k, v in {"kij": kij, "lij": lij, **options}.items() if v is not None}
+        tables = {name: given.pop(name) for name in kind.pair_parameters if name in given}
+        _check_options(given, kind.options, kind.pair_parameters, kind.name)
+        _check_options({"solid_route": solid_route or kind.solid_route}, _ROUTES, (), kind.name)
+        self._options, self._solid_route = given, solid_route or kind.solid_route
+        self._equations = kind(self.components, **given)
+        # Parameters fitted under one mixing rule do not hold under another.
+        changed = [value for key, value in given.items() if value != kind.options[key][0]]
+        self._pairs = resolve_pairs(
+            self.components,
+            "/".join([kind.name, *changed]),
+            given_pairs(tables, self.index),
+            files,
+            needs_kij="kij" in kind.pair_parameters,
+        )
+        self._parameters = np.array(
+            [
+                self._pairs[i, j].values.get(key, 0.0) if (i, j) in self._pairs else 0.0
+                for key, i, j in self._equations.pair_keys()
+            ]
+        )
+        self._shared = _Shared()
+
+    def __repr__(self) -> str:
+        return f"Mixture({list(self.names)!r}, model={self.model!r})"
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Mixture":
+        return self
+
+    def index(self, name: str | Component) -> int:
+        """The position of a component, by any of its names."""
+        wanted = name.name if isinstance(name, Component) else name
+        if wanted in self.names:
+            return self.names.index(wanted)
+        for position, component in enumerate(self.components):
+            if isinstance(wanted, str) and component._answers_to(wanted):
+                return position
+        raise InputError(
+            f"{name!r} is not in this mixture.{suggestion(wanted, list(self.names))} "
+            f"Its components are {', '.join(self.names)}."
+        )
+
+    def pair(self, first: str, second: str) -> PairRecord | None:
+        """A pair's binary parameters (`values`, `source`, `range_K`), or None if it has none."""
+        i, j = sorted((self.index(first), self.index(second)))
+        return self._pairs.get((i, j))
+
+    def phase(
+        self, *, T: float, P: float, x: inputs.Composition | None = None, root: str = "stable"
+    ) -> Phase:
+        """One homogeneous fluid, whether or not it would split; `flash` tests for that.
+
+        `root` is "stable" (lowest Gibbs energy), "liquid" or "vapor". Where the equation has a
+        single root, that one is returned.
+        """
+        _check_options({"root": root}, {"root": ROOTS}, (), "phase")
+        T, P, fractions = inputs.temperature(T), inputs.pressure(P), self._fractions(x, "x")
+        self._warn_if_extrapolated(T, fractions)
+        return Phase._fluid(self, self._fluid.state(T, P, fractions, root))
+
+    def _fractions(self, given: inputs.Composition | None, name: str) -> Array:
+        if given is None and len(self.names) == 1:
+            return np.ones(1)
+        return inputs.fractions(given, len(self.names), self.index, name)  # type: ignore[arg-type]
+
+    @property
+    def _graph(self) -> Graph:
+        if self._shared.graph is None:
+            self._shared.graph = Graph(self._equations)
+        return self._shared.graph
+
+    @property
+    def _fluid(self) -> Fluid:
+        """This thread's evaluator, set to this mixture's binary parameters."""
+        local = self._shared.per_thread
+        if not hasattr(local, "fluid"):
+            local.fluid = Fluid(self._graph)
+        local.fluid.parameters[:] = self._parameters
+        return local.fluid
+
+    @cached_property
+    def _ideal_gas(self) -> ca.Function:
+        return ideal_gas_function(self.components)
+
+    @cached_property
+    def _molar_masses(self) -> Array:
+        return np.array([component._value("mw") for component in self.components])
+
+    @cached_property
+    def _co2(self) -> int | None:
+        return next((i for i, c in enumerate(self.components) if c.cas == CO2_CAS), None)
+
+    def _solid(self, i: int) -> Solid:
+        if i not in self._shared.solids:
+            route = choose_route(self.components[i], self._solid_route)
+            self._shared.solids[i] = Solid(self._pure(i), i, route)
+        return self._shared.solids[i]
+
+    def _pure(self, i: int) -> "Mixture":
+        pure = object.__new__(Mixture)
+        pure.model, pure.components = self.model, (self.components[i],)
+        pure.names, pure._options = (self.names[i],), self._options
+        pure._solid_route, pure._pairs, pure._parameters = self._solid_route, {}, np.zeros(0)
+        pure._equations = type(self._equations)(pure.components, **self._options)
+        pure._shared = _Shared()
+        return pure
+
+    def _with_parameters(self, values: Array) -> "Mixture":
+        """This mixture with other binary parameters, in the order of the model's `pair_keys`."""
+        if np.array_equal(values, self._parameters):
+            return self
+        changed = copy.copy(self)
+        changed._parameters, changed._pairs = np.array(values, dtype=float), dict(self._pairs)
+        keys = self._equations.pair_keys()
+        for (_, i, j), new, old in zip(keys, values, self._parameters, strict=True):
+            if new != old:
+                own = {k: float(v) for (k, *at), v in zip(keys, values, strict=True) if at == [i, j]}
+                names = (self.names[i], self.names[j])
+                changed._pairs[i, j] = PairRecord(names, (self.model,), own, "set in the model")
+        return changed
+
+    def _warn_if_extrapolated(self, T: float, amounts: Array, solids: Sequence[int] = ()) -> None:
+        ranges = {
+            f"The binary parameters of {self.names[i]} + {self.names[j]} were": record.range_K
+            for (i, j), record in self._pairs.items()
+            if amounts[i] > 0 and amounts[j] > 0
+        }
+        for i in solids:
+            ranges[f"The sublimation pressure of {self.names[i]} was"] = self._solid(i).range_K
+        for subject, span in ranges.items():
+            if span and not span[0] - _EXTRAPOLATION_MARGIN <= T <= span[1] + _EXTRAPOLATION_MARGIN:
+                warnings.warn(
+                    f"{subject} fitted from {span[0]:g} to {span[1]:g} K; this state is outside.",
+                    RangeWarning,
+                    stacklevel=3,
+                )
+
+
+_ROUTES: dict[str, tuple[str, ...]] = {"solid_route": SOLID_ROUTES}
+
+
+def _distinct(given: Sequence[str | Component]) -> list[Component]:
+    if isinstance(given, str) or not isinstance(given, Sequence) or not given:
+        raise InputError(f"Give the components as a list, such as ['CO2', 'ethanol']: {given!r}.")
+    components = [c if isinstance(c, Component) else Component(c) for c in given]
+    for n, one in enumerate(components):
+        for other in components[:n]:
+            if one.name == other.name or (one.cas and one.cas == other.cas):
+                raise InputError(f"{other.name} and {one.name} are one component; list it once.")
+    return components
+
+
+def _check_options(
+    given: dict[str, Any], choices: dict[str, tuple[str, ...]], others: Sequence[str], owner: str
+) -> None:
+    for key, value in given.items():
+        if key not in choices:
+            known = [*others, *choices]
+            raise InputError(
+                f"{owner} takes no {key!r}.{suggestion(key, known)} "
+                f"It takes: {', '.join(known) or 'nothing more'}."
+            )
+        if value not in choices[key]:
+            raise InputError(f"{key} must be one of {', '.join(choices[key])}, not {value!r}.")

@@ -1,0 +1,54 @@
+"""A pure solid in numbers."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from scco2_props.models.ideal_gas import REFERENCE_PRESSURE
+from scco2_props.models.solids import solid_function
+from scco2_props.substances.constants import GAS_CONSTANT
+
+if TYPE_CHECKING:
+    from scco2_props.equilibrium.mixture import Mixture
+
+
+@dataclass(frozen=True)
+class SolidState:
+    """As for a fluid, fugacity is over P, and enthalpy and entropy are less the ideal gas's."""
+
+    index: int
+    T: float
+    P: float
+    ln_phi: float
+    residual_enthalpy: float
+    residual_entropy: float
+    density: float
+
+
+class Solid:
+    """Component `index` of a mixture as a pure solid; `pure` is that component alone."""
+
+    def __init__(self, pure: "Mixture", index: int, route: str) -> None:
+        self.pure, self.index, self.route = pure, index, route
+        component = pure.components[0]
+        self.function = solid_function(component, route)
+        limits = [component.constant(key) for key in ("Psub_Tmin", "Psub_Tmax")]
+        self.range_K: tuple[float, float] | None = None
+        if route == "sublimation" and limits[0] and limits[1]:
+            self.range_K = (limits[0].value, limits[1].value)
+
+    def state(self, T: float, P: float) -> SolidState:
+        ln_ratio, enthalpy, entropy, volume = (float(v) for v in self.function(T, P))
+        if self.route == "fusion":
+            liquid = self.pure._fluid.state(T, P, np.ones(1), "liquid")
+            ln_ratio += liquid.ln_phi.item()
+            enthalpy += liquid.residual_enthalpy
+            entropy += liquid.residual_entropy
+            volume += 1 / liquid.density
+        else:
+            compression = math.log(P / REFERENCE_PRESSURE)
+            ln_ratio -= compression
+            entropy += GAS_CONSTANT * compression
+        return SolidState(self.index, T, P, ln_ratio, enthalpy, entropy, 1 / volume)

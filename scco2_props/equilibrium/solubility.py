@@ -1,0 +1,222 @@
+"""How much of a pure solid a fluid dissolves."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import overload
+
+import numpy as np
+
+from scco2_props.equilibrium import inputs
+from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.conditions import Conditions, Point
+from scco2_props.equilibrium.flash import flash_tp, solid_indices
+from scco2_props.equilibrium.fluid import Root
+from scco2_props.equilibrium.mixture import Mixture
+from scco2_props.equilibrium.stability import most_unstable
+from scco2_props.errors import InputError, NoSolutionError, RangeWarning
+
+_MAX_STEPS = 400
+_MELT_SHARE = 0.4  # a fluid whose molecules' volume is more solute than this may be the melt
+
+
+@overload
+def solubility(
+    mixture: Mixture, solute: str, *, T: float, P: float, solvent: inputs.Composition | None = None
+) -> float: ...
+@overload
+def solubility(
+    mixture: Mixture,
+    solute: list[str] | tuple[str, ...],
+    *,
+    T: float,
+    P: float,
+    solvent: inputs.Composition | None = None,
+) -> dict[str, float]: ...
+def solubility(
+    mixture: Mixture,
+    solute: str | list[str] | tuple[str, ...],
+    *,
+    T: float,
+    P: float,
+    solvent: inputs.Composition | None = None,
+) -> float | dict[str, float]:
+    """The mole fraction of a solid in the fluid that it saturates.
+
+    If the solid has melted, a `RangeWarning` says so, and the value is the melt's solubility.
+
+    Args:
+        mixture: The components and model.
+        solute: A name; or a list of solids that are all present, for a dict by name.
+        T: Temperature, K.
+        P: Pressure, Pa.
+        solvent: Solute-free mole fractions: a dict, or a sequence with or without the solutes'
+            places. By default pure CO2, or the only other component.
+
+    Raises:
+        NoSolutionError: The solvent boils, or the melt mixes with it in all proportions.
+
+    >>> from scco2_props import Mixture
+    >>> mix = Mixture(["CO2", "naphthalene"], model="saft")
+    >>> round(solubility(mix, "naphthalene", T=308.15, P=20e6), 3)
+    0.017
+    """
+    several = isinstance(solute, list | tuple)
+    names = list(solute) if several else [solute]
+    solids = solid_indices(mixture, names)  # type: ignore[arg-type]
+    T, P = inputs.temperature(T), inputs.pressure(P)
+    x = saturated_fluid(mixture, solids, T, P, _solvent(mixture, solids, solvent))
+    mixture._warn_if_extrapolated(T, x, solids)
+    found = {name: float(x[mixture.index(name)]) for name in names}  # type: ignore[arg-type]
+    return found if several else found[solute]  # type: ignore[index, return-value]
+
+
+def _solvent(mixture: Mixture, solids: list[int], given: inputs.Composition | None) -> Array:
+    size = len(mixture.names)
+    others = [i for i in range(size) if i not in solids]
+    if not solids or not others:
+        raise InputError("Solubility needs a solute, and a solvent among the other components.")
+    if given is None:
+        only = others[0] if len(others) == 1 else mixture._co2
+        if only not in others:
+            raise InputError("Give the solvent's mole fractions, such as solvent={'ethanol': 1}.")
+        return np.eye(size)[only]
+    if isinstance(given, Sequence | np.ndarray) and len(given) == len(others):
+        given = {mixture.names[i]: value for i, value in zip(others, given, strict=True)}
+    solvent = mixture._fractions(given, "solvent")
+    if solvent[solids].any():
+        raise InputError("solvent is solute-free: leave the solute out of it.")
+    return solvent
+
+
+def saturated_fluid(
+    mixture: Mixture, solids: Sequence[int], T: float, P: float, solvent: Array
+) -> Array:
+    """The composition of the stable fluid, with this solvent, that the solids saturate."""
+    return _Saturation(mixture, solids, T, P, solvent).fluid()
+
+
+class _Saturation:
+    def __init__(
+        self, mixture: Mixture, solids: Sequence[int], T: float, P: float, solvent: Array
+    ) -> None:
+        self.mixture, self.solvent, self.solids = mixture, solvent, sorted(solids)
+        self.targets = np.array([mixture._solid(i).state(T, P).ln_phi for i in self.solids])
+        marked = solvent + np.isin(np.arange(solvent.size), solids)
+        self.at = Conditions(mixture._fluid, T, P, marked)
+        self.columns = np.searchsorted(self.at.present, self.solids)
+        self.ln_solvent = np.log(marked[self.at.present])
+        self.where = f"at {T:g} K and {P:g} Pa"
+        self.solute = " + ".join(mixture.names[i] for i in self.solids)
+
+    def fluid(self) -> Array:
+        found = self._first_root("stable")
+        if found and not self._is_rich(found) and not self._splits(found):
+            return found.state.x
+        plain = flash_tp(self.mixture, self.solvent, self.at.T, self.at.P, ())
+        if len(plain.phases) > 1 or plain.solids:
+            if found and all(phase.kind == "liquid" for phase in plain.phases):
+                return self._homogeneous(found)
+            raise NoSolutionError(
+                f"The solvent is not one fluid {self.where}: it is "
+                f"{' + '.join(phase.kind for phase in plain.phases)}. Use flash with solids."
+            )
+        edge = self._first_split(found)
+        if edge is None:
+            if found:
+                return found.state.x
+            raise NoSolutionError(
+                f"{self.solute} has melted {self.where}, and mixes with the solvent in all "
+                "proportions, so it has no solubility."
+            )
+        fluid, second = edge
+        if self._is_rich(second) and self._share(second) > 1.5 * self._share(fluid):
+            warnings.warn(
+                f"{self.solute} has melted {self.where}: this is the solubility of a liquid.",
+                RangeWarning,
+                stacklevel=4,
+            )
+            return fluid.state.x
+        # The solute condenses the solvent, or splits it; another root may be the stable one.
+        other = self._first_root("liquid")
+        if other and not self._splits(other):
+            return other.state.x
+        if found and plain.phases[0].kind == "liquid" and second.state.packing > 0.7 * found.state.packing:
+            return self._homogeneous(found)
+        raise NoSolutionError(
+            f"The solvent splits into two fluids {self.where} before {self.solute} saturates it. "
+            "Use flash with solids."
+        )
+
+    def _homogeneous(self, found: Point) -> Array:
+        warnings.warn(
+            f"The model splits this solution into two liquids {self.where}; this is the "
+            "solubility in the unsplit liquid. Use flash with solids for the split.",
+            RangeWarning,
+            stacklevel=5,
+        )
+        return found.state.x
+
+    def _point(self, ln_loads: Array, root: Root) -> Point:
+        """The solvent with these ln(moles of solute per mole of solvent)."""
+        ln_amounts = self.ln_solvent.copy()
+        ln_amounts[self.columns] = ln_loads
+        return self.at.point(ln_amounts, root)
+
+    def _first_root(self, root: Root) -> Point | None:
+        """The most dilute saturated fluid, approached from below in bounded steps."""
+        columns = self.columns
+        dilute = self._point(np.full(columns.size, -200.0), root)
+        loads = np.minimum(self.targets - dilute.ln_phi[columns], -7.0)
+        low, high = -math.inf, math.inf  # a bracket, kept for one solute
+        for _ in range(_MAX_STEPS):
+            point = self._point(loads, root)
+            gap = point.potential[columns] - self.targets
+            if np.abs(gap).max() < 1e-11:
+                return point
+            slopes = (point.newton_matrix() - point.x)[np.ix_(columns, columns)]
+            step = -np.linalg.solve(slopes, gap)
+            step = np.clip(step, -3.0, np.maximum(0.3, -7.0 - loads))
+            if columns.size == 1:
+                low, high = (loads.item(), high) if gap.item() < 0 else (low, loads.item())
+                if not low < (loads + step).item() < high:
+                    step = (low + high) / 2 - loads
+            loads = loads + step
+            if loads.max() > 14 or high - low < 1e-13:
+                break
+        return None
+
+    def _share(self, point: Point) -> float:
+        """The solutes' share of the molecules' own volume."""
+        state, fluid = point.state, self.at.fluid
+        solute = np.where(self.solvent > 0, 0.0, state.x)
+        amount = solute.sum()
+        if amount == 0:
+            return 0.0
+        alone = fluid.state(self.at.T, self.at.P, solute / amount, "liquid")
+        return float(amount * alone.packing / alone.density * state.density / state.packing)
+
+    def _is_rich(self, point: Point) -> bool:
+        return self._share(point) > _MELT_SHARE
+
+    def _splits(self, point: Point) -> Point | None:
+        return most_unstable(self.at, point.potential, [point], 1e-9)
+
+    def _first_split(self, saturated: Point | None) -> tuple[Point, Point] | None:
+        """Where a second fluid first forms as solute is added: the fluid there, and that one."""
+        if saturated is None:
+            end = np.full(self.columns.size, 4.0)
+        else:
+            end = saturated.ln_x[self.columns] - math.log1p(-saturated.x[self.columns].sum())
+        shifts = [-60.0, *np.linspace(-8.0, 0.0, 33)]
+        for stable, unstable in pairwise(shifts):
+            if second := self._splits(self._point(end + unstable, "stable")):
+                for _ in range(36):
+                    middle = (stable + unstable) / 2
+                    if closer := self._splits(self._point(end + middle, "stable")):
+                        unstable, second = middle, closer
+                    else:
+                        stable = middle
+                return self._point(end + stable, "stable"), second
+        return None

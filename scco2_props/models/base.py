@@ -1,0 +1,113 @@
+"""What a fluid model is: one residual Helmholtz energy, written on casadi symbols."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from typing import ClassVar
+
+import casadi as ca
+
+from scco2_props.substances.component import Component
+
+REFERENCE_TEMPERATURE = 298.15  # K; of binary parameters, and of enthalpy and entropy
+
+PairKey = tuple[str, int, int]
+
+
+class Symbols:
+    """The symbols on which a model writes its energy.
+
+    Attributes:
+        T: Temperature, K.
+        rho: Molar density, mol/m3.
+        x: Mole fractions, a column.
+    """
+
+    def __init__(self, size: int, pair_keys: Sequence[PairKey]) -> None:
+        self.T, self.rho = ca.SX.sym("T"), ca.SX.sym("rho")
+        self.x = ca.SX.sym("x", size)
+        self.parameters = ca.SX.sym("p", len(pair_keys))
+        self.inner, self.inner_residual = ca.SX(0, 1), ca.SX(0, 1)
+        self.held_symbols, self.held_values = ca.SX(0, 1), ca.SX(0, 1)
+        self._position = {key: n for n, key in enumerate(pair_keys)}
+
+    def pair(self, name: str, i: int, j: int) -> ca.SX:
+        """The binary parameter `name` at T: linear about 298.15 K, symmetric, zero for i = j."""
+        if i == j:
+            return ca.SX(0)
+        value, slope = (
+            self.parameters[self._position[key, min(i, j), max(i, j)]]
+            for key in (name, f"{name}_T")
+        )
+        return value + slope * (self.T - REFERENCE_TEMPERATURE)
+
+    def inner_unknowns(self, count: int) -> ca.SX:
+        """New unknowns, logarithms that start at zero; `require` gives their equations.
+
+        The energy must be stationary in them, so that first derivatives need none of theirs.
+        """
+        unknowns = ca.SX.sym("u", count)
+        self.inner = ca.vertcat(self.inner, unknowns)
+        return unknowns
+
+    def require(self, residual: ca.SX) -> None:
+        """Add equations, residual = 0, that fix the inner unknowns."""
+        self.inner_residual = ca.vertcat(self.inner_residual, residual)
+
+    def held(self, expression: ca.SX) -> ca.SX:
+        """`expression`, but a constant to the energy's first derivatives."""
+        symbol = ca.SX.sym("held")
+        self.held_symbols = ca.vertcat(self.held_symbols, symbol)
+        self.held_values = ca.vertcat(self.held_values, expression)
+        return symbol
+
+
+class FluidModel(ABC):
+    """An equation of state for given components. Every property is derived from `helmholtz`."""
+
+    name: ClassVar[str]
+    #: The binary parameters that `Symbols.pair` may be asked for.
+    pair_parameters: ClassVar[tuple[str, ...]] = ()
+    #: Keyword options of the constructor, each with its choices, the default first.
+    options: ClassVar[dict[str, tuple[str, ...]]] = {}
+    #: The packing fraction at which the search for a liquid starts, and the largest allowed.
+    liquid_packing: ClassVar[float]
+    max_packing: ClassVar[float]
+    #: How a solid is described when its constants allow both ways.
+    solid_route: ClassVar[str] = "sublimation"
+
+    def __init__(self, components: Sequence[Component]) -> None:
+        self.size = len(components)
+
+    @abstractmethod
+    def helmholtz(self, s: Symbols) -> tuple[ca.SX, ca.SX]:
+        """The residual Helmholtz energy over RT for one mole, and the molecules' own volume.
+
+        That volume (m3/mol) times the density is the packing fraction.
+        """
+
+    def pair_keys(self) -> list[PairKey]:
+        """The binary parameters, in the order of the parameter vector."""
+        return [
+            (key, i, j)
+            for name in self.pair_parameters
+            for key in (name, f"{name}_T")
+            for i, j in combinations(range(self.size), 2)
+        ]
+
+
+def quadratic_mean(weights: ca.SX, pair_value: Callable[[int, int], ca.SX]) -> ca.SX:
+    """The sum over i and j of w_i w_j f(i, j), for a symmetric f."""
+    total = ca.SX(0)
+    for i in range(weights.numel()):
+        cross = sum(weights[j] * pair_value(i, j) for j in range(i))
+        total += weights[i] * (weights[i] * pair_value(i, i) + 2 * cross)
+    return total
+
+
+def horner(coefficients: Sequence[float], variable: ca.SX) -> ca.SX:
+    """The polynomial with these coefficients, lowest power first."""
+    total = ca.SX(0)
+    for coefficient in reversed(coefficients):
+        total = total * variable + coefficient
+    return total

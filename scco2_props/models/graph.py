@@ -1,0 +1,39 @@
+"""Every fluid property, derived from a model's Helmholtz energy."""
+
+import casadi as ca
+
+from scco2_props.models.base import FluidModel, Symbols
+
+
+class Graph:
+    """A model's first derivatives, as expressions in T, packing fraction, x and inner unknowns.
+
+    Attributes:
+        inputs: The symbols T, packing, x, inner unknowns and binary parameters.
+        core_volume: The packing fraction over the density, m3/mol.
+        compressibility: Z = P / (rho R T).
+        potentials: The residual chemical potentials over RT, at given T and density.
+        helmholtz: The residual Helmholtz energy over RT, at given T and density.
+        energy: The residual internal energy over RT.
+        inner_residual: Zero where the inner unknowns have their values.
+    """
+
+    def __init__(self, model: FluidModel) -> None:
+        self.model = model
+        s = Symbols(model.size, model.pair_keys())
+        helmholtz, core_volume = model.helmholtz(s)
+        slopes = ca.gradient(helmholtz, ca.vertcat(s.T, s.rho, s.x))
+        excess_Z = s.rho * slopes[1]
+        potentials = helmholtz + excess_Z + slopes[2:] - ca.dot(s.x, slopes[2:])
+        derived = [core_volume, 1 + excess_Z, potentials, helmholtz, -s.T * slopes[0]]
+        derived = ca.substitute([*derived, s.inner_residual], [s.held_symbols], [s.held_values])
+
+        packing = ca.SX.sym("packing")
+        self.inputs = [s.T, packing, s.x, s.inner, s.parameters]
+        derived = ca.cse(ca.substitute(derived, [s.rho], [packing / derived[0]]))
+        self.core_volume, self.compressibility, self.potentials = derived[:3]
+        self.helmholtz, self.energy, self.inner_residual = derived[3:]
+        self.inner_count = s.inner.numel()
+        self.inner_follows_density = bool(self.inner_count) and ca.depends_on(
+            s.inner_residual, s.rho
+        )

@@ -1,0 +1,63 @@
+"""The ideal gas: one Gibbs energy for each component, from which enthalpy and entropy follow."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import casadi as ca
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial, chebyshev
+
+from scco2_props.models.base import REFERENCE_TEMPERATURE, horner
+from scco2_props.substances.component import Component
+from scco2_props.substances.constants import GAS_CONSTANT
+from scco2_props.substances.heat_capacity import HeatCapacity
+
+REFERENCE_PRESSURE = 101325.0  # Pa
+TEMPERATURE_RANGE = (100.0, 1000.0)  # K; where heat capacities, and so all states, are defined
+_MAX_DEGREE = 22
+_EXTRAPOLATED_WEIGHT = 1e-6
+
+
+def ideal_gas_function(components: Sequence[Component]) -> ca.Function:
+    """T -> (h, s) of each pure ideal gas at 101325 Pa, both zero at 298.15 K."""
+    T = ca.SX.sym("T")
+    gibbs = ca.vertcat(*(_gibbs_energy(c._heat_capacity(), T) for c in components))
+    entropy = -ca.jacobian(gibbs, T)
+    return ca.Function("ideal_gas", [T], ca.cse([gibbs + T * entropy, ca.densify(entropy)]))
+
+
+def ideal_mixture(
+    pure: ca.Function, T: ca.SX, ln_P: ca.SX, x: ca.SX
+) -> tuple[ca.SX, ca.SX]:
+    """Enthalpy and entropy of the ideal-gas mixture."""
+    enthalpy, entropy = pure(T)
+    # x ln x, smooth through x = 0 so that a solver may cross it; the error is below 1e-12.
+    mixing = ca.dot(x, ca.log(x * x + 1e-24)) / 2
+    compression = ln_P - np.log(REFERENCE_PRESSURE)
+    return ca.dot(x, enthalpy), ca.dot(x, entropy) - GAS_CONSTANT * (mixing + compression)
+
+
+def _gibbs_energy(heat_capacity: HeatCapacity, T: ca.SX) -> ca.SX:
+    """g(T) such that -T g'' = cp."""
+    constant, slope = _smooth_form(heat_capacity)
+    T0 = REFERENCE_TEMPERATURE
+    rest = slope.integ(2, lbnd=T0).convert(kind=Polynomial, domain=TEMPERATURE_RANGE)
+    offset, scale = rest.mapparms()
+    return constant * (T - T0 - T * ca.log(T / T0)) - horner(list(rest.coef), offset + scale * T)
+
+
+@lru_cache(maxsize=256)
+def _smooth_form(heat_capacity: HeatCapacity) -> tuple[float, Chebyshev]:
+    """c and p with cp = c + T p(T): one smooth form for every kind of correlation."""
+    nodes = chebyshev.chebpts1(200)
+    T = np.interp(nodes, (-1, 1), TEMPERATURE_RANGE)
+    cp = np.array([heat_capacity.at(t) for t in T])
+    low, high = heat_capacity.limits
+    # Follow the source closely where it holds, and its extrapolation only loosely.
+    weights = np.where((low <= T) & (high >= T), 1.0, _EXTRAPOLATED_WEIGHT) / np.abs(cp).max()
+    for degree in range(_MAX_DEGREE + 1):
+        basis = np.column_stack([np.ones_like(T), T[:, None] * chebyshev.chebvander(nodes, degree)])
+        fitted = np.linalg.lstsq(basis * weights[:, None], cp * weights)[0]
+        if np.abs((basis @ fitted - cp) * weights).max() < 1e-9:
+            break
+    return float(fitted[0]), Chebyshev(fitted[1:], domain=TEMPERATURE_RANGE)

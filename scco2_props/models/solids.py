@@ -1,0 +1,53 @@
+"""Pure solids. Each is one function, its ln fugacity; enthalpy, entropy and volume follow."""
+
+import casadi as ca
+
+from scco2_props.errors import InputError
+from scco2_props.models.ideal_gas import REFERENCE_PRESSURE
+from scco2_props.substances.component import Component
+from scco2_props.substances.constants import GAS_CONSTANT
+
+SOLID_ROUTES = ("sublimation", "fusion")
+
+
+def _by_sublimation(component: Component, T: ca.SX, P: ca.SX) -> ca.SX:
+    """ln f over the ideal gas at 101325 Pa: sublimation pressure and Poynting term."""
+    A, B, C = component._value("Psub_A"), component._value("Psub_B"), component._value("Psub_C", 0)
+    ln_Psub = A - B / (T + C)
+    poynting = component._value("Vs") * (P - ca.exp(ln_Psub)) / (GAS_CONSTANT * T)
+    return ln_Psub + poynting - ca.log(REFERENCE_PRESSURE)
+
+
+def _by_fusion(component: Component, T: ca.SX, P: ca.SX) -> ca.SX:
+    """ln f over the fluid model's pure subcooled liquid at T and P."""
+    Tm = component._value("Tm")
+    melting = (
+        component._value("Hfus") * (1 - T / Tm)
+        + component._value("dCp_fus", 0.0) * (T - Tm - T * ca.log(T / Tm))
+        + component._value("dV_fus", 0.0) * (P - REFERENCE_PRESSURE)
+    )
+    return -melting / (GAS_CONSTANT * T)
+
+
+def choose_route(component: Component, preferred: str) -> str:
+    """The preferred route if the component has its constants, or else the other."""
+    needs = {"sublimation": ("Psub_A", "Psub_B"), "fusion": ("Tm", "Hfus")}
+    given = [route for route, keys in needs.items() if component._given.keys() >= set(keys)]
+    if len(given) == 1:
+        return given[0]
+    for route in sorted(needs, key=lambda route: route != preferred):
+        if all(component.constant(key) for key in needs[route]):
+            return route
+    raise InputError(
+        f"{component.name} cannot be a solid: it needs Tm and Hfus, or Psub_A, Psub_B and Vs. "
+        f"Give them with Component({component.name!r}, ...) or in a parameter file."
+    )
+
+
+def solid_function(component: Component, route: str) -> ca.Function:
+    """(T, P) -> ln f, h, s and v of the solid, less those of its route's reference state."""
+    T, P = ca.SX.sym("T"), ca.SX.sym("P")
+    ln_ratio = {"sublimation": _by_sublimation, "fusion": _by_fusion}[route](component, T, P)
+    gibbs = GAS_CONSTANT * T * ln_ratio
+    entropy, volume = -ca.jacobian(gibbs, T), ca.densify(ca.jacobian(gibbs, P))
+    return ca.Function("solid", [T, P], ca.cse([ln_ratio, gibbs + T * entropy, entropy, volume]))

@@ -1,0 +1,54 @@
+"""From a name or CAS number, as people type it, to one chemical."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+from scco2_props.errors import InputError
+from scco2_props.substances.constants import CO2_CAS, suggestion
+
+# `chemicals` reads "co2" and "Co2" as a formula of cobalt.
+_CO2_SPELLINGS = {"co2", "co₂", "carbon dioxide", "carbondioxide", "scco2", "sc-co2"}
+
+
+@dataclass(frozen=True)
+class Identity:
+    cas: str
+    name: str
+    mw: float
+    smiles: str
+
+
+def normalized(name: str) -> str:
+    """The form in which two spellings of a name compare equal."""
+    return re.sub(r"[\s_]+", " ", name).strip().lower()
+
+
+@cache
+def identify(name: str) -> Identity | None:
+    """The chemical that `name` stands for, if `chemicals` knows it."""
+    from chemicals.identifiers import search_chemical
+
+    plain = normalized(name)
+    # As typed first: the case of a formula carries meaning ("CO", "Co").
+    spellings = [CO2_CAS] if plain in _CO2_SPELLINGS else [name.strip(), plain]
+    for spelling in spellings:
+        try:
+            found = search_chemical(spelling)
+        except (ValueError, KeyError, IndexError):
+            continue
+        return Identity(found.CASs, found.common_name, found.MW / 1000, found.smiles)
+    return None
+
+
+def unknown_name(name: str) -> InputError:
+    """The error for a name that stands for nothing, with the nearest name that does."""
+    from chemicals.identifiers import get_pubchem_db
+
+    plain = normalized(name)
+    common = {entry.common_name for entry in get_pubchem_db().CAS_index.values()}
+    alike = [n for n in common if n[:1] == plain[:1] and abs(len(n) - len(plain)) <= 2]
+    return InputError(
+        f"No chemical is known as {name!r}.{suggestion(plain, sorted(alike))} Give a CAS number, "
+        f"or your own values with Component({name!r}, Tc=..., Pc=..., omega=...)."
+    )

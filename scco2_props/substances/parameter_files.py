@@ -1,0 +1,141 @@
+"""Parameter files: JSON with a format version, one file for each source."""
+
+import json
+import os
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from scco2_props.errors import InputError
+from scco2_props.substances.constants import Constant, checked_constant, finite_number, suggestion
+
+FORMAT = "scco2-parameters"
+VERSION = 1
+PAIR_KEYS = ("kij", "kij_T", "lij", "lij_T", "gij", "gij_T")
+# The one combining rule for unlike sites: arithmetic mean energy, geometric mean volume.
+CROSS_ASSOCIATION = "wolbach-sandler"
+_MAX_BYTES = 20_000_000
+
+
+@dataclass(frozen=True)
+class ComponentRecord:
+    """Constants of one component; with `models` empty they serve every model."""
+
+    name: str
+    cas: str | None
+    models: tuple[str, ...]
+    constants: dict[str, Constant]
+
+
+@dataclass(frozen=True)
+class PairRecord:
+    """Binary parameters of one model, and the temperatures at which they were fitted."""
+
+    components: tuple[str, str]
+    models: tuple[str, ...]
+    values: dict[str, float]
+    source: str
+    range_K: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class ParameterFile:
+    components: tuple[ComponentRecord, ...]
+    pairs: tuple[PairRecord, ...]
+
+
+def read_parameter_file(path: str | os.PathLike[str]) -> ParameterFile:
+    """Read and check a parameter file."""
+    path = Path(path)
+    try:
+        if path.stat().st_size > _MAX_BYTES:
+            raise InputError(f"{path} is over {_MAX_BYTES // 10**6} MB: not a parameter file.")
+        content = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}.") from error
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError(f'{path} is not a parameter file: it needs "format": "{FORMAT}".')
+    if content.get("version") != VERSION:
+        raise InputError(
+            f"{path} has format version {content.get('version')!r} and this release reads version "
+            f"{VERSION}. Upgrade scco2-props, or correct the version field."
+        )
+    fields = _Fields(content, str(path))
+    fields.allow("format version source note models cross_association components pairs")
+    if content.get("cross_association", CROSS_ASSOCIATION) != CROSS_ASSOCIATION:
+        raise InputError(f'{path}: the only cross_association rule is "{CROSS_ASSOCIATION}".')
+    source, models = fields.get("source", str), fields.names("models")
+    return ParameterFile(
+        tuple(_component(entry, source, models) for entry in fields.entries("components")),
+        tuple(_pair(entry, source, models) for entry in fields.entries("pairs")),
+    )
+
+
+@cache
+def shipped_parameter_files() -> tuple[ParameterFile, ...]:
+    folder = Path(__file__).parent / "data"
+    return tuple(read_parameter_file(path) for path in sorted(folder.glob("*.json")))
+
+
+class _Fields:
+    """One JSON object, read with errors that say where it is."""
+
+    def __init__(self, content: object, where: str) -> None:
+        if not isinstance(content, dict):
+            raise InputError(f"{where} must be a JSON object.")
+        self.content, self.where = content, where
+
+    def allow(self, keys: str) -> None:
+        for key in self.content.keys() - set(keys.split()):
+            raise InputError(f"{self.where}: unknown field {key!r}.{suggestion(key, keys.split())}")
+
+    def get(self, key: str, kind: type, default: Any = ...) -> Any:
+        if key not in self.content and default is not ...:
+            return default
+        if not isinstance(self.content.get(key), kind):
+            word = {str: "text", list: "list", dict: "object"}[kind]
+            raise InputError(f'{self.where} needs "{key}", as a JSON {word}.')
+        return self.content[key]
+
+    def names(self, key: str) -> tuple[str, ...]:
+        names = self.get(key, list, [])
+        if not all(isinstance(name, str) for name in names):
+            raise InputError(f'{self.where}: "{key}" must be a list of names.')
+        return tuple(names)
+
+    def entries(self, key: str) -> list["_Fields"]:
+        listed = enumerate(self.get(key, list, []), start=1)
+        return [_Fields(entry, f"{self.where}, entry {n} of {key}") for n, entry in listed]
+
+
+def _component(entry: _Fields, source: str, models: tuple[str, ...]) -> ComponentRecord:
+    entry.allow("name cas models values estimated source note")
+    source, estimated = entry.get("source", str, source), entry.names("estimated")
+    constants = {
+        key: Constant(checked_constant(key, value, entry.where), source, key in estimated)
+        for key, value in entry.get("values", dict).items()
+    }
+    name, cas = entry.get("name", str), entry.get("cas", str, None)
+    return ComponentRecord(name, cas, entry.names("models") or models, constants)
+
+
+def _pair(entry: _Fields, source: str, models: tuple[str, ...]) -> PairRecord:
+    entry.allow("components models values range_K source note")
+    names, models = entry.names("components"), entry.names("models") or models
+    if len(names) != 2 or not models:
+        raise InputError(f'{entry.where} needs two "components" and the "models" it is for.')
+    values = _Fields(entry.get("values", dict), entry.where)
+    values.allow(" ".join(PAIR_KEYS))
+    span = [finite_number(T, f"{entry.where}: range_K") for T in entry.get("range_K", list, [])]
+    if len(span) not in (0, 2):
+        raise InputError(f'{entry.where}: "range_K" must hold two temperatures.')
+    return PairRecord(
+        (names[0], names[1]),
+        models,
+        {key: finite_number(v, f"{entry.where}: {key}") for key, v in values.content.items()},
+        entry.get("source", str, source),
+        (min(span), max(span)) if span else None,
+    )
