@@ -48,3 +48,50 @@ def assert_is_equilibrium(mix, z, eq, solids=(), grid=120):
     for x in trials / trials.sum(axis=1, keepdims=True):
         ln_phi = mix.phase(T=eq.T, P=eq.P, x=x).ln_phi
         assert x @ (np.log(x) + ln_phi - plane) > -1e-7, f"a fluid with x = {x} is more stable"
+
+
+def flowsheet(package, **arguments):
+    import pyomo.environ as pyo
+    from idaes.core import FlowsheetBlock
+
+    m = pyo.ConcreteModel()
+    m.fs = FlowsheetBlock(dynamic=False)
+    m.fs.props = package(**arguments)
+    return m
+
+
+def feed(port, flows, T, P):
+    for (_, name), flow in port.flow_mol_comp.items():
+        flow.fix(flows.get(name, 0.0))
+    port.temperature.fix(T)
+    port.pressure.fix(P)
+
+
+def flash_of(state):
+    """The numeric flash of a state block's flows, T and P."""
+    import scco2_props as sc
+
+    flows = np.array([max(flow.value, 0.0) for flow in state.flow_mol_comp.values()])
+    return sc.flash(
+        state.params.mixture,
+        z=flows / flows.sum(),
+        T=state.temperature.value,
+        P=state.pressure.value,
+        solids=state.params.config.solids,
+    )
+
+
+def assert_matches_flash(state, tolerance=1e-6):
+    from pyomo.environ import value
+
+    eq = flash_of(state)
+    fluids = [phase for phase in eq.fluids if phase.fraction > 1e-6]
+    labels = [p for p in state.phases_present if p != "Sol" and value(state.phase_frac[p]) > 1e-6]
+    assert len(labels) == len(fluids)
+    for label, phase in zip(labels, fluids, strict=True):
+        assert value(state.phase_frac[label]) == pytest.approx(phase.fraction, abs=tolerance)
+        assert value(state.dens_mol_phase[label]) == pytest.approx(phase.dens_mol, rel=tolerance)
+        x = [value(state.mole_frac_phase_comp[label, j]) for j in state.component_list]
+        assert x == pytest.approx(phase.x, rel=10 * tolerance, abs=1e-11)
+    assert value(state.enth_mol) == pytest.approx(eq.enth_mol, abs=2e4 * tolerance)
+    assert value(state.entr_mol) == pytest.approx(eq.entr_mol, abs=100 * tolerance)

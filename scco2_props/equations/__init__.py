@@ -1,0 +1,5 @@
+"""Fluid properties as variables and constraints in any Pyomo model."""
+
+from scco2_props.equations.plain import add_phase
+
+__all__ = ["add_phase"]

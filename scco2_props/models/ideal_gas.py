@@ -9,7 +9,6 @@ from numpy.polynomial import Chebyshev, Polynomial, chebyshev
 
 from scco2_props.models.base import REFERENCE_TEMPERATURE, horner
 from scco2_props.substances.component import Component
-from scco2_props.substances.constants import GAS_CONSTANT
 from scco2_props.substances.heat_capacity import HeatCapacity
 
 REFERENCE_PRESSURE = 101325.0  # Pa
@@ -24,17 +23,6 @@ def ideal_gas_function(components: Sequence[Component]) -> ca.Function:
     gibbs = ca.vertcat(*(_gibbs_energy(c._heat_capacity(), T) for c in components))
     entropy = -ca.jacobian(gibbs, T)
     return ca.Function("ideal_gas", [T], ca.cse([gibbs + T * entropy, ca.densify(entropy)]))
-
-
-def ideal_mixture(
-    pure: ca.Function, T: ca.SX, ln_P: ca.SX, x: ca.SX
-) -> tuple[ca.SX, ca.SX]:
-    """Enthalpy and entropy of the ideal-gas mixture."""
-    enthalpy, entropy = pure(T)
-    # x ln x, smooth through x = 0 so that a solver may cross it; the error is below 1e-12.
-    mixing = ca.dot(x, ca.log(x * x + 1e-24)) / 2
-    compression = ln_P - np.log(REFERENCE_PRESSURE)
-    return ca.dot(x, enthalpy), ca.dot(x, entropy) - GAS_CONSTANT * (mixing + compression)
 
 
 def _gibbs_energy(heat_capacity: HeatCapacity, T: ca.SX) -> ca.SX:

@@ -1,0 +1,13 @@
+"""IDAES property packages."""
+
+from scco2_props.packages.initializer import FluidStateInitializer
+from scco2_props.packages.parameters import FluidParameterBlock  # type: ignore[attr-defined]
+from scco2_props.packages.presets import SolidSolubilityParameterBlock  # type: ignore[attr-defined]
+from scco2_props.packages.scaler import FluidStateScaler
+
+__all__ = [
+    "FluidParameterBlock",
+    "FluidStateInitializer",
+    "FluidStateScaler",
+    "SolidSolubilityParameterBlock",
+]

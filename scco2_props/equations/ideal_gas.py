@@ -1,0 +1,25 @@
+"""The ideal-gas part of enthalpy and entropy as Pyomo expressions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+
+from scco2_props.equations.recipe import Recipe
+from scco2_props.equilibrium.mixture import Mixture
+from scco2_props.models.ideal_gas import REFERENCE_PRESSURE
+from scco2_props.substances.constants import GAS_CONSTANT
+
+
+def pure_ideal_gases(mixture: Mixture, T: Any, P: Any) -> tuple[list[Any], list[Any]]:
+    """Each component's enthalpy and entropy as a pure ideal gas at T and P."""
+    recipes = mixture._shared.recipes
+    if "ideal gas" not in recipes:
+        recipes["ideal gas"] = Recipe(mixture._ideal_gas, share=False)
+    enthalpies, entropies = recipes["ideal gas"].run([[T]])
+    return enthalpies, [s - GAS_CONSTANT * pyo.log(P / REFERENCE_PRESSURE) for s in entropies]
+
+
+def mixing_entropy(x: Sequence[Any]) -> Any:
+    """-R sum x ln x, made smooth through x = 0 so that a solver may cross it; good to 1e-11."""
+    return -GAS_CONSTANT / 2 * sum(one * pyo.log(one**2 + 1e-24) for one in x)

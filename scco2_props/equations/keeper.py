@@ -1,0 +1,66 @@
+"""What a block offers so that a solver's answer can be checked against the numeric side."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import pyomo.environ as pyo
+
+
+class Keeper(ABC):
+    """Keeps one block's equations on the stable phases and roots."""
+
+    def __init__(self, block: Any) -> None:
+        self.block = block
+        vars(block)["_phase_keeper"] = self
+
+    @abstractmethod
+    def deviation(self) -> float:
+        """The relative distance of the block's values from the numeric answer."""
+
+    @abstractmethod
+    def restart(self, keep_enthalpy: bool = False) -> None:
+        """Take phases and values from the numeric side, at the block's current state."""
+
+    def is_specified(self) -> bool:
+        """Whether the user has fixed the state, so that no solve can move it."""
+        return False
+
+    def layout(self) -> Hashable:
+        """What tells one set of equations from another."""
+        return None
+
+    def drop_vanishing_phases(self) -> bool:
+        """Remove the phases whose amounts have fallen to zero; whether there were any."""
+        return False
+
+    def saved_layout(self) -> Any:
+        return None
+
+    def restore_layout(self, saved: Any) -> None:  # noqa: B027
+        """Undo every change of equations since `saved_layout`."""
+
+    def magnitudes(self) -> Iterable[tuple[Any, float]]:
+        """Variables whose size is not of order one or more, with that size."""
+        return ()
+
+    def amounts(self) -> Iterable[Any]:
+        """Variables bounded at zero, which a simulation may cross on its way."""
+        return ()
+
+    def notes(self) -> list[str]:
+        """What the user should know about the solved state."""
+        return []
+
+
+def keepers_in(model: Any) -> list[Keeper]:
+    """The keepers of every active block in `model`."""
+    roots = model.values() if model.is_indexed() else [model]
+    blocks = (block for root in roots for block in root.block_data_objects(active=True))
+    return [vars(block)["_phase_keeper"] for block in blocks if "_phase_keeper" in vars(block)]
+
+
+def current(quantity: Any, default: float) -> float:
+    """The value of a Pyomo quantity or a number, or `default` if it has none yet."""
+    found = pyo.value(quantity, exception=False)
+    return default if found is None else float(found)

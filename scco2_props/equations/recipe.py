@@ -1,0 +1,96 @@
+"""A casadi function as a list of steps that can be replayed on numbers or on Pyomo objects.
+
+Pyomo walks an expression as a tree, so a node that is used often would be expanded each time.
+Such nodes are marked, and the caller replaces them by variables.
+"""
+
+import operator
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import casadi as ca
+from pyomo.core.expr import exp, log, sqrt, tanh
+
+_OPERATIONS: dict[int, Callable[..., Any]] = {
+    ca.OP_ADD: operator.add,
+    ca.OP_SUB: operator.sub,
+    ca.OP_MUL: operator.mul,
+    ca.OP_DIV: operator.truediv,
+    ca.OP_NEG: operator.neg,
+    ca.OP_POW: operator.pow,
+    ca.OP_CONSTPOW: operator.pow,
+    ca.OP_SQ: lambda a: a**2,
+    ca.OP_TWICE: lambda a: 2 * a,
+    ca.OP_INV: lambda a: 1 / a,
+    ca.OP_EXP: exp,
+    ca.OP_LOG: log,
+    ca.OP_SQRT: sqrt,
+    ca.OP_TANH: tanh,
+}
+_MOST_REPEATED_NODES = 120  # a node's tree size times its extra uses
+
+
+class Recipe:
+    """With `share=False` no node is marked, which suits small functions."""
+
+    def __init__(self, function: ca.Function, share: bool = True) -> None:
+        self._steps: list[tuple[int, Any]] = []
+        self._outputs: list[list[int | None]] = [
+            [None] * function.numel_out(n) for n in range(function.n_out())
+        ]
+        step_in_register: dict[int, int] = {}
+        uses: Counter[int] = Counter()
+        for k in range(function.n_instructions()):
+            code = function.instruction_id(k)
+            sources, target = function.instruction_input(k), function.instruction_output(k)
+            if code == ca.OP_OUTPUT:
+                position = function.sparsity_out(target[0]).find()[target[1]]
+                self._outputs[target[0]][position] = step_in_register[sources[0]]
+                uses[step_in_register[sources[0]]] += 1
+                continue
+            if code == ca.OP_CONST:
+                self._steps.append((code, function.instruction_constant(k)))
+            elif code == ca.OP_INPUT:
+                self._steps.append((code, tuple(sources)))
+            elif code in _OPERATIONS:
+                self._steps.append((code, [step_in_register[source] for source in sources]))
+                uses.update(self._steps[-1][1])
+            else:
+                raise NotImplementedError(f"casadi operation {code} has no smooth Pyomo form.")
+            step_in_register[target[0]] = len(self._steps) - 1
+
+        self._marked: set[int] = set()
+        sizes: list[int] = []
+        for n, (code, arguments) in enumerate(self._steps):
+            size = 1 + (sum(sizes[a] for a in arguments) if code in _OPERATIONS else 0)
+            if share and size > 3 and size * (uses[n] - 1) > _MOST_REPEATED_NODES:
+                self._marked.add(n)
+                size = 1
+            sizes.append(size)
+
+    def run(
+        self, inputs: Sequence[Sequence[Any]], shared: Callable[[Any], Any] = lambda node: node
+    ) -> list[list[Any]]:
+        """The outputs. `shared` is given each marked node in turn, and returns its stand-in."""
+        values: list[Any] = []
+        for n, (code, arguments) in enumerate(self._steps):
+            if code == ca.OP_CONST:
+                value = arguments
+            elif code == ca.OP_INPUT:
+                value = inputs[arguments[0]][arguments[1]]
+            else:
+                value = _OPERATIONS[code](*[values[a] for a in arguments])
+            values.append(shared(value) if n in self._marked else value)
+        return [[0.0 if n is None else values[n] for n in output] for output in self._outputs]
+
+    def shared_values(self, inputs: Sequence[Sequence[float]]) -> list[float]:
+        """The marked nodes' values, in order."""
+        found: list[float] = []
+
+        def record(value: float) -> float:
+            found.append(value)
+            return value
+
+        self.run(inputs, record)
+        return found

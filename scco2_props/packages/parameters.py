@@ -1,0 +1,102 @@
+"""The IDAES parameter block for any `Mixture`."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from idaes.core import (
+    Component,
+    LiquidPhase,
+    PhysicalParameterBlock,
+    SolidPhase,
+    VaporPhase,
+    declare_process_block_class,
+)
+from pyomo.common.config import Bool, ConfigValue, In
+
+from scco2_props.equilibrium.flash import solid_indices
+from scco2_props.equilibrium.mixture import Mixture
+from scco2_props.errors import InputError
+from scco2_props.packages.properties import CUSTOM_PROPERTIES, ON_DEMAND
+from scco2_props.packages.scaler import TYPICAL_SCALING
+from scco2_props.packages.state import FluidStateBlock  # type: ignore[attr-defined]
+from scco2_props.solver.stand_ins import register_stand_ins
+
+units = pyo.units
+
+
+@declare_process_block_class("FluidParameterBlock")
+class FluidParameterData(PhysicalParameterBlock):
+    """Phases `Vap` and `Liq`, with `Liq2` and `Sol` on request, described by one `Mixture`.
+
+    Binary parameters are fixed variables, such as `kij[first, second]` and its slope `kij_T`.
+    """
+
+    CONFIG = PhysicalParameterBlock.CONFIG()
+    CONFIG.declare("mixture", ConfigValue(description="The scco2_props.Mixture"))
+    CONFIG.declare("solids", ConfigValue((), description="Components that may form a pure solid"))
+    CONFIG.declare("second_liquid", ConfigValue(False, Bool, "Whether to add the phase Liq2"))
+    CONFIG.declare(
+        "state_vars",
+        ConfigValue("TP", In(["TP", "PH"]), "PH swaps temperature for enth_mol, as boiling needs"),
+    )
+
+    def _make_mixture(self) -> Mixture:
+        if not isinstance(self.config.mixture, Mixture):
+            raise InputError("Give the package a mixture: FluidParameterBlock(mixture=Mixture(...)).")
+        return self.config.mixture
+
+    def build(self) -> None:
+        super().build()
+        register_stand_ins()
+        self._state_block_class = FluidStateBlock
+        self._mixture = mixture = self._make_mixture()
+        self._solids = sorted(solid_indices(mixture, self.config.solids))
+        self.Vap, self.Liq = VaporPhase(), LiquidPhase()
+        if self.config.second_liquid:
+            self.Liq2 = LiquidPhase()
+        if self._solids:
+            self.Sol = SolidPhase(component_list=[mixture.names[i] for i in self._solids])
+        # Pyomo would turn a plain zero times its units into a number without them.
+        self._zero_flow = pyo.Param(initialize=0.0, units=units.mol / units.s)
+        self._add_binary_parameters()
+        for name in mixture.names:
+            if hasattr(self, name):
+                raise InputError(f"IDAES cannot call a component {name!r}. Give it another name.")
+            self.add_component(name, Component())
+        for name, factor in TYPICAL_SCALING.items():
+            self.set_default_scaling(name, factor)
+
+    def _add_binary_parameters(self) -> None:
+        names, keys = self._mixture.names, self._mixture._equations.pair_keys()
+        for key in dict.fromkeys(key for key, _, _ in keys):
+            pairs = [(names[i], names[j]) for other, i, j in keys if other == key]
+            self.add_component(key, pyo.Var(pairs, doc="Binary parameter; _T is the slope in 1/K"))
+        self._binary = [self.component(key)[names[i], names[j]] for key, i, j in keys]
+        for variable, value in zip(self._binary, self._mixture._parameters.tolist(), strict=True):
+            variable.fix(value)
+
+    @property
+    def mixture(self) -> Mixture:
+        """The mixture, with the binary parameters that this block has now."""
+        return self._mixture._with_parameters(np.array([v.value for v in self._binary]))
+
+    @classmethod
+    def define_metadata(cls, obj: Any) -> None:
+        always = (
+            "flow_mol flow_mol_comp flow_mol_phase flow_mol_phase_comp mole_frac_comp "
+            "mole_frac_phase_comp phase_frac pressure temperature"
+        )
+        obj.add_properties({name: {"method": None} for name in always.split()})
+        built = {name: {"method": f"_build_{name}"} for name in ON_DEMAND}
+        obj.add_properties({k: v for k, v in built.items() if k not in CUSTOM_PROPERTIES})
+        obj.define_custom_properties({k: v for k, v in built.items() if k in CUSTOM_PROPERTIES})
+        obj.add_default_units(
+            {
+                "time": units.s,
+                "length": units.m,
+                "mass": units.kg,
+                "amount": units.mol,
+                "temperature": units.K,
+            }
+        )

@@ -1,0 +1,47 @@
+"""Packages that make their own mixture, each with the model of one paper as its default."""
+
+from typing import ClassVar
+
+from idaes.core import declare_process_block_class
+from pyomo.common.config import ConfigValue
+
+from scco2_props.equilibrium.mixture import Mixture
+from scco2_props.errors import InputError
+from scco2_props.packages.parameters import FluidParameterData
+
+_MIXTURE_ARGUMENTS = ("components", "model", "kij", "lij", "parameters")
+
+
+class _PresetData(FluidParameterData):
+    default_model: ClassVar[str]
+
+    CONFIG = FluidParameterData.CONFIG()
+    for _name in _MIXTURE_ARGUMENTS:
+        CONFIG.declare(_name, ConfigValue(description="As for scco2_props.Mixture"))
+
+    def _make_mixture(self) -> Mixture:
+        given = {k: self.config[k] for k in _MIXTURE_ARGUMENTS if self.config[k] is not None}
+        if self.config.mixture is not None:
+            if given:
+                raise InputError(f"Give the package a mixture or {', '.join(given)}, not both.")
+            return super()._make_mixture()
+        if "components" not in given:
+            raise InputError("Give the package its components, such as components=['CO2', ...].")
+        return Mixture(**{"model": self.default_model, **given})
+
+
+@declare_process_block_class("SolidSolubilityParameterBlock")
+class SolidSolubilityParameterData(_PresetData):
+    """Solids in CO2, by default with Huang-Radosz SAFT. `solids` defaults to those solid at 25 C."""
+
+    default_model = "saft"
+
+    def _make_mixture(self) -> Mixture:
+        mixture = super()._make_mixture()
+        if not self.config.solids:
+            self.config.solids = [
+                component.name
+                for i, component in enumerate(mixture.components)
+                if i != mixture._co2 and (Tm := component.constant("Tm")) and Tm.value > 298.15
+            ]
+        return mixture

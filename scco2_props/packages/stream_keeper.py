@@ -1,0 +1,279 @@
+"""Keeping a state block on the phases that the numeric flash finds."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from scco2_props.equations.keeper import Keeper, current
+from scco2_props.equilibrium import inputs
+from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.flash import flash_at_pressure, flash_tp
+from scco2_props.equilibrium.fluid import FluidState
+from scco2_props.equilibrium.results import Equilibrium, Phase, equilibrium_of
+from scco2_props.equilibrium.solid import SolidState
+from scco2_props.errors import InputError, NoSolutionError
+from scco2_props.packages.layout import Layout, Phases
+from scco2_props.packages.properties import mean_over_phases, phase_share, rewrite_properties
+
+DEFAULT_STATE = {"flow": 1.0, "T": 298.15, "P": 101325.0}
+_NO_FLOW = 1e-13  # mol/s
+_TRACE = 1e-6  # amounts are judged relative to a component's total, or to this if that is less
+_NEGLIGIBLE = 1e-6  # a phase that holds less than this share of every component is left out
+
+
+class StreamKeeper(Keeper):
+    def __init__(self, block: Any) -> None:
+        super().__init__(block)
+        self.equations = Layout(block)
+        self._by_enthalpy = block.params.config.state_vars == "PH"
+        self._last_flash: tuple[Any, Equilibrium] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_last_flash": None}
+
+    def start_as_one_fluid(self) -> None:
+        """A cheap first layout, for a state whose values nobody has set yet."""
+        mixture, (z, _) = self.block.params.mixture, self._feed()
+        state = mixture._fluid.state(DEFAULT_STATE["T"], DEFAULT_STATE["P"], z, "vapor")
+        self._arrange(Phases(("Vap",)))
+        self._load(z, [(state, 1.0)])
+
+    def watch(self, solid: int) -> None:
+        """Keep a solid's equations in the model even while it is absent."""
+        layout = self.equations
+        layout.watched.add(solid)
+        if solid not in layout.solids:
+            layout.add_solid(solid).load(self.block.temperature.value, self.block.pressure.value)
+
+    def layout(self) -> Phases:
+        return self.equations.phases
+
+    def saved_layout(self) -> Any:
+        e = self.equations
+        return e.phases, list(e.fluids), dict(e.solids), e.split
+
+    def restore_layout(self, saved: Any) -> None:
+        if saved[3] is not self.equations.split or saved[0] != self.equations.phases:
+            self.equations.adopt(saved[0], list(saved[1]), dict(saved[2]), saved[3])
+            rewrite_properties(self.block)
+
+    def is_specified(self) -> bool:
+        b = self.block
+        thermal = b.temperature.fixed or (self._by_enthalpy and b.enth_mol.fixed)
+        return thermal and b.pressure.fixed and all(v.fixed for v in b.flow_mol_comp.values())
+
+    def restart(self, keep_enthalpy: bool = False) -> None:
+        b = self.block
+        keep_enthalpy = keep_enthalpy and b.component("enth_mol_phase") is not None
+        by_enthalpy = (self._by_enthalpy or keep_enthalpy) and not b.temperature.fixed
+        self.take(self._flash(self._enthalpy() if by_enthalpy and not self._feed()[1] else None))
+
+    def take(self, found: Equilibrium) -> None:
+        """Adopt a numeric equilibrium of the block's current flows."""
+        b, (z, empty) = self.block, self._feed()
+        kept = self._significant(found, z)
+        self._check_supported(kept)
+        if not b.temperature.fixed:
+            b.temperature.set_value(found.T, skip_validation=True)
+        if not b.pressure.fixed:
+            b.pressure.set_value(found.P, skip_validation=True)
+        solids = tuple(int(solid.x.argmax()) for solid in kept.solids)
+        self._arrange(Phases(self._labels(kept.fluids), solids, empty))
+        self._load(z, [(phase._state, phase.fraction) for phase in kept.phases])
+
+    def deviation(self) -> float:
+        b, layout, (z, empty) = self.block, self.equations, self._feed()
+        if empty != layout.phases.empty:
+            return math.inf
+        T, P = b.temperature.value, b.pressure.value
+        found = self._flash(None)
+        worst = self._distance(found, z)
+        if worst > _NEGLIGIBLE and len(layout.fluids) + len(layout.phases.solids) > 1:
+            # Where a pure substance boils or melts, T and P do not fix the amounts.
+            if b.component("enth_mol_phase") is not None:
+                other = self._flash(self._phase_enthalpy())
+                if (closer := self._distance(other, z) + abs(other.T / T - 1)) < worst:
+                    found, worst = other, closer
+        self._check_supported(self._significant(found, z))
+        if self._by_enthalpy:
+            worst = max(worst, abs(b.enth_mol.value - self._phase_enthalpy()) / 1e4)
+        return max([worst, *(solid.deviation(T, P) for solid in layout.solids.values())])
+
+    def drop_vanishing_phases(self) -> bool:
+        layout, (z, _) = self.equations, self._feed()
+        shares = self._shares()
+        if not layout.is_divided or min(np.max(_weighted(s * z, z)) for s in shares) > _NEGLIGIBLE:
+            return False
+        before = layout.phases
+        try:
+            self.restart()
+        except (InputError, NoSolutionError):
+            return False
+        return layout.phases != before
+
+    def magnitudes(self) -> Iterable[tuple[Any, float]]:
+        b = self.block
+        total = abs(current(b.flow_mol, 1.0))
+        for j, flow in b.flow_mol_comp.items():
+            yield flow, max(abs(flow.value), 1e-4 * total) if total > _NO_FLOW else 1.0
+            yield b.mole_frac_comp[j], max(abs(b.mole_frac_comp[j].value), 1e-4)
+        if self._by_enthalpy:
+            yield b.enth_mol, 1e4
+
+    def amounts(self) -> Iterable[Any]:
+        yield from self.block.flow_mol_comp.values()
+        if self.equations.is_divided:
+            yield from self.equations.split.amount.values()
+            yield from self.equations.split.solid_share.values()
+
+    def notes(self) -> list[str]:
+        b, phases = self.block, self.equations.phases
+        unit = _separator_fed_by(b)
+        if unit is None or phases.empty or not phases.fluids:
+            return []
+        if len(phases.fluids) == 1:
+            return [
+                f"{unit.name} has one phase of fluid ({b.temperature.value:.1f} K, "
+                f"{b.pressure.value / 1e6:.3g} MPa), which the naming rule calls {phases.fluids[0]}: "
+                "all of it leaves by that outlet."
+            ]
+        loosest = self._flash(None).phases[0]
+        if phases.fluids[0] == "Vap" and loosest.kind == "liquid" and len(self._flash(None).fluids) > 1:
+            return [
+                f"{unit.name} has two liquids, and the lighter leaves as Vap. "
+                "Build the package with second_liquid=True to keep it apart."
+            ]
+        return []
+
+    def _feed(self) -> tuple[Array, bool]:
+        """Mole fractions, and whether the stream is empty and they are only a stand-in."""
+        flows = np.array([current(v, DEFAULT_STATE["flow"]) for v in self.block.flow_mol_comp.values()])
+        total = np.abs(flows).sum()
+        if total <= _NO_FLOW:
+            return np.eye(flows.size)[0], True
+        if flows.min() < -1e-9 * total - 1e-11:
+            raise InputError(f"A flow is negative: {flows.tolist()} mol/s.")
+        flows[flows < 1e-20 * total] = 0.0
+        if not flows.any():
+            return np.eye(flows.size)[0], True
+        return flows / flows.sum(), False
+
+    def _phase_enthalpy(self) -> float:
+        return pyo.value(mean_over_phases(self.block, self.block.enth_mol_phase))
+
+    def _enthalpy(self) -> float | None:
+        return self.block.enth_mol.value if self._by_enthalpy else self._phase_enthalpy()
+
+    def _flash(self, enthalpy: float | None) -> Equilibrium:
+        b, (z, _) = self.block, self._feed()
+        mixture, solids = b.params.mixture, b.params._solids
+        T, P = current(b.temperature, DEFAULT_STATE["T"]), current(b.pressure, DEFAULT_STATE["P"])
+        key = (z.tobytes(), T, P, enthalpy, mixture._parameters.tobytes())
+        if self._last_flash is None or self._last_flash[0] != key:
+            if enthalpy is None:
+                found = flash_tp(mixture, z, inputs.temperature(T), inputs.pressure(P), solids)
+            else:
+                found = flash_at_pressure(mixture, z, inputs.pressure(P), "enth_mol", enthalpy, solids, T)
+            self._last_flash = key, found
+        return self._last_flash[1]
+
+    def _significant(self, found: Equilibrium, z: Array) -> Equilibrium:
+        """Without the phases that rounding adds to a saturated stream."""
+        kept = [p for p in found.phases if _weighted(p.fraction * p.x, z).max() > _NEGLIGIBLE]
+        if len(kept) == len(found.phases):
+            return found
+        return equilibrium_of(self.block.params.mixture, [(p._state, p.fraction) for p in kept])
+
+    def _check_supported(self, found: Equilibrium) -> None:
+        params, where = self.block.params, f"at {found.T:.1f} K and {found.P:.4g} Pa"
+        if any(solid.x.argmax() not in params._solids for solid in found.solids):
+            raise NoSolutionError(
+                f"Dry ice forms {where}. Keep the stream warmer, or add CO2 to the package's solids."
+            )
+        if len(found.fluids) > 2 and not params.config.second_liquid:
+            raise NoSolutionError(
+                f"Three fluids coexist {where}. Build the package with second_liquid=True."
+            )
+
+    def _labels(self, fluids: Sequence[Phase]) -> tuple[str, ...]:
+        """The densest liquid is Liq. Without Liq2, the lighter of two liquids must be Vap."""
+        if len(fluids) != 2:
+            lone = ("Vap" if fluids and fluids[0].kind == "vapor" else "Liq",)
+            return {0: (), 1: lone, 3: ("Vap", "Liq2", "Liq")}[len(fluids)]
+        apart = self.block.params.config.second_liquid and fluids[0].kind == "liquid"
+        return ("Liq2" if apart else "Vap", "Liq")
+
+    def _arrange(self, phases: Phases) -> None:
+        layout = self.equations
+        if phases == layout.phases:
+            return
+        if len(phases.fluids) == len(layout.fluids) and phases == replace(layout.phases, fluids=phases.fluids):
+            layout.phases = phases  # only the names change
+        else:
+            layout.arrange(phases)
+        rewrite_properties(self.block)
+
+    def _load(self, z: Array, parts: Sequence[tuple[FluidState | SolidState, float]]) -> None:
+        b = self.block
+        self.equations.load(b.params.mixture, z, parts)
+        for p, fraction in b.phase_frac.items():
+            if not fraction.fixed:
+                fraction.set_value(pyo.value(phase_share(b, p)))
+        if self._by_enthalpy and not b.enth_mol.fixed:
+            b.enth_mol.set_value(self._phase_enthalpy())
+
+    def _shares(self) -> list[Array]:
+        """For each phase of the block, the share that it holds of each component."""
+        layout = self.equations
+        rows = [
+            np.array([pyo.value(layout.fluid_share(k, j)) for j in layout.names])
+            for k in range(len(layout.fluids))
+        ]
+        unit = np.eye(len(layout.names))
+        return rows + [unit[i] * pyo.value(layout.solid_share(layout.names[i])) for i in layout.phases.solids]
+
+    def _distance(self, found: Equilibrium, z: Array) -> float:
+        """The largest relative difference in any phase's density, or in what it holds."""
+        layout = self.equations
+        held = [share * z for share in self._shares()]
+        packings = [fluid.packing for fluid in layout.fluids]
+        if packings != sorted(packings):
+            return math.inf
+        worst, unmatched = 0.0, list(range(len(held)))
+        for phase in sorted(found.phases, key=lambda phase: -phase.fraction):
+            amounts, state = phase.fraction * phase.x, phase._state
+            if isinstance(state, FluidState):
+                gaps = {k: abs(packings[k] / state.packing - 1) for k in unmatched if k < len(packings)}
+            else:
+                own = [len(packings) + n for n, i in enumerate(layout.phases.solids) if i == state.index]
+                gaps = dict.fromkeys(own, 0.0)
+            errors = {k: max(gap, _weighted(held[k] - amounts, z).max()) for k, gap in gaps.items()}
+            alone = _weighted(amounts, z).max()
+            twin = min(errors, key=errors.__getitem__, default=None)
+            if twin is None or alone < errors[twin]:
+                worst = max(worst, alone)
+            else:
+                worst = max(worst, errors[twin])
+                unmatched.remove(twin)
+        fluids = self._significant(found, z).fluids
+        if len(fluids) == len(packings) and self._labels(fluids) != layout.phases.fluids:
+            return math.inf
+        return float(max([worst, *(_weighted(held[k], z).max() for k in unmatched)]))
+
+
+def _weighted(amounts: Array, z: Array) -> Array:
+    return np.abs(amounts) / np.maximum(z, _TRACE)
+
+
+def _separator_fed_by(state: Any) -> Any:
+    """The unit that sends this state's phases to different outlets, if there is one."""
+    owner = state.parent_block()
+    name = state.parent_component().local_name
+    if name == "properties_out" and hasattr(owner.parent_block(), "vap_outlet"):
+        return owner.parent_block()
+    basis = getattr(getattr(owner, "config", None), "split_basis", None)
+    return owner if name == "mixed_state" and basis and "phase" in basis.name else None
