@@ -31,7 +31,9 @@ def fit_naphthalene(model: str) -> dict:
     for T in (308.15, 328.15):
         isotherm = [r for r in rows if float(r["T_K"]) == T and float(r["P_Pa"]) >= 10e6]
         fit = minimize(
-            lambda k, rows=isotherm: solubility_error(mixture_with(base, kij=k[0]), "naphthalene", rows),
+            lambda k, rows=isotherm: solubility_error(
+                mixture_with(base, kij=k[0]), "naphthalene", rows
+            ),
             [0.1],
             method="Nelder-Mead",
             options={"xatol": 1e-5, "fatol": 1e-3},

@@ -50,7 +50,8 @@ class FluidEquations:
         )
         b.enthalpy_eqn = pyo.Constraint(expr=b.residual_enthalpy == energy + pyo.exp(b.ln_Z) - 1)
         b.entropy_eqn = pyo.Constraint(
-            expr=b.residual_entropy == b.residual_enthalpy + 1 - pyo.exp(b.ln_Z) - helmholtz + b.ln_Z
+            expr=b.residual_entropy
+            == b.residual_enthalpy + 1 - pyo.exp(b.ln_Z) - helmholtz + b.ln_Z
         )
         b.inner_eqn = pyo.Constraint(range(len(inner)), rule=lambda _, n: inner[n] == 0)
 
@@ -104,7 +105,9 @@ def _prepared(mixture: Mixture) -> tuple[Recipe, list[float]]:
         T, packing, *rest = graph.inputs
         ln_packing = ca.SX.sym("ln_packing")
         ln_ideal_pressure = ln_packing + ca.log(GAS_CONSTANT * T / graph.core_volume)
-        scalars = ca.vertcat(graph.compressibility, ln_ideal_pressure, graph.helmholtz, graph.energy)
+        scalars = ca.vertcat(
+            graph.compressibility, ln_ideal_pressure, graph.helmholtz, graph.energy
+        )
         outputs = ca.substitute(
             [scalars, graph.potentials, graph.inner_residual], [packing], [ca.exp(ln_packing)]
         )
@@ -112,7 +115,10 @@ def _prepared(mixture: Mixture) -> tuple[Recipe, list[float]]:
         size = len(mixture.names)
         samples = [
             _numbers(mixture, mixture._fluid.state(warm, 3e7, x, "liquid"))
-            for warm, x in ((300.0, np.full(size, 1 / size)), (380.0, 0.9 * np.eye(size)[0] + 0.1 / size))
+            for warm, x in (
+                (300.0, np.full(size, 1 / size)),
+                (380.0, 0.9 * np.eye(size)[0] + 0.1 / size),
+            )
         ]
         largest = np.abs([recipe.shared_values(sample) for sample in samples]).max(axis=0)
         recipes["fluid"] = recipe, np.where(largest > 0, largest, 1.0).tolist()

@@ -17,7 +17,9 @@ class SolidEquations:
 
     def __init__(self, block: Any, solid: Solid, T: Any, P: Any) -> None:
         self.block, self._pure = block, solid.pure
-        (ln_ratio,), (enthalpy,), (entropy,), (volume,) = Recipe(solid.function, False).run([[T], [P]])
+        (ln_ratio,), (enthalpy,), (entropy,), (volume,) = Recipe(solid.function, False).run(
+            [[T], [P]]
+        )
         self._liquid = None
         if solid.route == "fusion":
             self._liquid = liquid = FluidEquations(block, solid.pure, T, P, [])

@@ -196,7 +196,9 @@ class Mixture:
         keys = self._equations.pair_keys()
         for (_, i, j), new, old in zip(keys, values, self._parameters, strict=True):
             if new != old:
-                own = {k: float(v) for (k, *at), v in zip(keys, values, strict=True) if at == [i, j]}
+                own = {
+                    k: float(v) for (k, *at), v in zip(keys, values, strict=True) if at == [i, j]
+                }
                 names = (self.names[i], self.names[j])
                 changed._pairs[i, j] = PairRecord(names, (self.model,), own, "set in the model")
         return changed

@@ -148,7 +148,10 @@ class Line:
         size = self.ln_z.size
         for _ in range(40):
             at = self.at(position)
-            feed, new = at.point(self.ln_z, feed.state.packing), at.point(new.ln_x, new.state.packing)
+            feed, new = (
+                at.point(self.ln_z, feed.state.packing),
+                at.point(new.ln_x, new.state.packing),
+            )
             gap = new.potential - feed.potential
             if feed.distance(new) < _DISTINCT / 10:
                 return None
@@ -164,7 +167,9 @@ class Line:
             scale = max(1.0, np.abs(feed.potential).max() / 100)
             if np.abs(gap).max() < 1e-11 * scale and np.abs(step).max() < 1e-3 * feed.distance(new):
                 return Boundary(at, feed, new)
-            longest = max(abs(step[-1]) / (0.3 if self.free == "P" else 0.03), new.x @ abs(step[:-1]))
+            longest = max(
+                abs(step[-1]) / (0.3 if self.free == "P" else 0.03), new.x @ abs(step[:-1])
+            )
             step /= max(1.0, longest)
             position += step[-1]
             if not min(self.ends) <= position <= max(self.ends):
@@ -259,7 +264,9 @@ class Line:
                 position = math.log(getattr(found.at, self.free))
                 # The stability test's tolerance blurs the bracket beside a critical point.
                 margin = 1e-4 if found.feed.distance(found.new) < 0.2 else 1e-7
-                inside = min(stable, unstable) - margin <= position <= max(stable, unstable) + margin
+                inside = (
+                    min(stable, unstable) - margin <= position <= max(stable, unstable) + margin
+                )
                 if inside and found.is_stable():
                     return found
             middle = (stable + unstable) / 2
@@ -270,7 +277,9 @@ class Line:
         at = self.at(unstable)
         feed = at.point(self.ln_z)
         if np.abs(new.potential - feed.potential).max() > 1e-7:
-            raise ConvergenceError(f"The phase boundary near {at.T:g} K, {at.P:g} Pa was not reached.")
+            raise ConvergenceError(
+                f"The phase boundary near {at.T:g} K, {at.P:g} Pa was not reached."
+            )
         return Boundary(at, feed, new)
 
     def _why_none(self, bubble: bool, others: list[Boundary]) -> str:

@@ -142,7 +142,11 @@ class _Saturation:
         other = self._first_root("liquid")
         if other and not self._splits(other):
             return other.state.x
-        if found and plain.phases[0].kind == "liquid" and second.state.packing > 0.7 * found.state.packing:
+        if (
+            found
+            and plain.phases[0].kind == "liquid"
+            and second.state.packing > 0.7 * found.state.packing
+        ):
             return self._homogeneous(found)
         raise NoSolutionError(
             f"The solvent splits into two fluids {self.where} before {self.solute} saturates it. "

@@ -95,7 +95,9 @@ class Minimiser:
             f"The phase split did not converge at {self.at.T:g} K and {self.at.P:g} Pa."
         )
 
-    def _substituted(self, fluids: Sequence[Point], solids: Sequence[SolidState], start: Array) -> Split:
+    def _substituted(
+        self, fluids: Sequence[Point], solids: Sequence[SolidState], start: Array
+    ) -> Split:
         """One step of successive substitution, which also drops the phases that vanish."""
         rows = [point.ln_phi for point in fluids]
         ln_phi = np.array(rows + [self._solid_row(s, s.ln_phi, np.inf) for s in solids])
@@ -149,7 +151,9 @@ class Minimiser:
             return None
         return step.reshape(phases, size) if np.isfinite(step).all() else None
 
-    def _evaluated(self, fluids: Sequence[Point], solids: Sequence[SolidState], ln_n: Array) -> Split:
+    def _evaluated(
+        self, fluids: Sequence[Point], solids: Sequence[SolidState], ln_n: Array
+    ) -> Split:
         """The phases with these amounts, scaled so that each component's add up to the feed's."""
         ln_n = ln_n + (self.ln_z - np.logaddexp.reduce(ln_n, axis=0))
         points = [self.at.point(ln_n[k], old.state.packing) for k, old in enumerate(fluids)]

@@ -92,7 +92,9 @@ def _trials(at: Conditions, plane: Array, known: Sequence[Point]) -> Iterator[Po
         others = np.minimum(plane - pure.ln_phi, np.log(0.1 / at.size))
         yield at.point(np.where(np.arange(at.size) == i, 0.0, others), pure.state.packing)
     if at.size > 2:  # the ideal solution
-        yield at.point(plane - np.array([p.ln_phi[i] for i, p in enumerate(pure_liquids)]), "liquid")
+        yield at.point(
+            plane - np.array([p.ln_phi[i] for i, p in enumerate(pure_liquids)]), "liquid"
+        )
     for point in known:
         for root in ("liquid", "vapor"):
             other = at.point(point.ln_x, root)

@@ -67,9 +67,7 @@ class HuangRadosz(FluidModel):
 
     def _segment_energy(self, s: Symbols, diameters: Sequence[ca.SX]) -> ca.SX:
         """The mixture's u / kT."""
-        root = [
-            ca.sqrt(u0 * (1 + e / s.T) / s.T) for u0, e in zip(self._u0, self._e, strict=True)
-        ]
+        root = [ca.sqrt(u0 * (1 + e / s.T) / s.T) for u0, e in zip(self._u0, self._e, strict=True)]
 
         def energy(i: int, j: int) -> ca.SX:
             return root[i] * root[j] * (1 - s.pair("kij", i, j))

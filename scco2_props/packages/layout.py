@@ -102,14 +102,18 @@ class Layout:
             b.composition[j] = z[j] == share
         if not self.is_divided:
             if self.fluids:
-                b.unsplit = pyo.Constraint(names, rule=lambda _, j: self.fluids[0].block.x[j] == z[j])
+                b.unsplit = pyo.Constraint(
+                    names, rule=lambda _, j: self.fluids[0].block.x[j] == z[j]
+                )
             return
         x = [fluid.block.x for fluid in self.fluids]
         ln_phi = [fluid.block.ln_phi for fluid in self.fluids]
         solids = [names[i] for i in self.phases.solids]
         b.amount = pyo.Var(fluids, bounds=(0, None), doc="Each fluid's share of all moles")
         b.enrichment = pyo.Var(fluids, names, doc="ln(x / z)")
-        b.solid_share = pyo.Var(solids, bounds=(0, None), doc="The part of a component that is solid")
+        b.solid_share = pyo.Var(
+            solids, bounds=(0, None), doc="The part of a component that is solid"
+        )
         r = b.enrichment
         b.enrichment_eqn = pyo.Constraint(
             fluids, names, rule=lambda _, k, j: x[k][j] == z[j] * pyo.exp(r[k, j])
@@ -117,7 +121,9 @@ class Layout:
         b.closure = pyo.Constraint(fluids, rule=lambda _, k: sum(x[k].values()) == 1)
         b.balance = pyo.Constraint(
             names,
-            rule=lambda _, j: sum(self.fluid_share(k, j) for k in fluids) + self.solid_share(j) == 1,
+            rule=lambda _, j: (
+                sum(self.fluid_share(k, j) for k in fluids) + self.solid_share(j) == 1
+            ),
         )
         b.equal_fugacity = pyo.Constraint(
             fluids[1:], names, rule=lambda _, k, j: r[k, j] + ln_phi[k][j] == r[0, j] + ln_phi[0][j]
@@ -168,7 +174,9 @@ class Layout:
             weights = [math.log(max(amount, 1e-300)) - s.ln_phi[i] for s, amount in fluids]
             level = max(weights) + math.log(sum(math.exp(w - max(weights)) for w in weights))
             if i in solid_amounts:
-                self.split.solid_share[name].set_value(solid_amounts[i] / z[i], skip_validation=True)
+                self.split.solid_share[name].set_value(
+                    solid_amounts[i] / z[i], skip_validation=True
+                )
                 in_fluids = sum(amount * s.x[i] for s, amount in fluids) / z[i]
                 level -= math.log(max(in_fluids, 1e-300))
             for k, (numbers, _) in enumerate(fluids):

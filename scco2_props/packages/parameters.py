@@ -43,7 +43,9 @@ class FluidParameterData(PhysicalParameterBlock):
 
     def _make_mixture(self) -> Mixture:
         if not isinstance(self.config.mixture, Mixture):
-            raise InputError("Give the package a mixture: FluidParameterBlock(mixture=Mixture(...)).")
+            raise InputError(
+                "Give the package a mixture: FluidParameterBlock(mixture=Mixture(...))."
+            )
         return self.config.mixture
 
     def build(self) -> None:

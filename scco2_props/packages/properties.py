@@ -72,7 +72,9 @@ def _ideal_gas(b: Any, which: int) -> dict[str, Any]:
     layout, name = _layout(b), ("_ideal_enthalpy", "_ideal_entropy")[which]
     if b.component(name) is None:
         values = pure_ideal_gases(b.params._mixture, layout.T, layout.P)[which]
-        b.add_component(name, pyo.Expression(layout.names, rule=dict(zip(layout.names, values, strict=True))))
+        b.add_component(
+            name, pyo.Expression(layout.names, rule=dict(zip(layout.names, values, strict=True)))
+        )
     return dict(b.component(name).items())
 
 
@@ -187,9 +189,11 @@ def _members(b: Any, p: str) -> list[str]:
 DERIVED: dict[str, tuple[str, Rule]] = {
     "mw_comp": (
         "j",
-        lambda b, j: b.params._mixture.components[b.params._mixture.index(j)]._value("mw")
-        * units.kg
-        / units.mol,
+        lambda b, j: (
+            b.params._mixture.components[b.params._mixture.index(j)]._value("mw")
+            * units.kg
+            / units.mol
+        ),
     ),
     "mw": ("", lambda b: sum(b.mole_frac_comp[j] * b.mw_comp[j] for j in b.component_list)),
     "mw_phase": (
@@ -205,7 +209,10 @@ DERIVED: dict[str, tuple[str, Rule]] = {
     "flow_mass": ("", lambda b: sum(b.flow_mass_comp.values())),
     "flow_mass_comp": ("j", lambda b, j: b.flow_mol_comp[j] * b.mw_comp[j]),
     "flow_mass_phase_comp": ("pj", _flow_mass_phase_comp),
-    "flow_mass_phase": ("p", lambda b, p: sum(b.flow_mass_phase_comp[p, j] for j in _members(b, p))),
+    "flow_mass_phase": (
+        "p",
+        lambda b, p: sum(b.flow_mass_phase_comp[p, j] for j in _members(b, p)),
+    ),
     "mass_frac_comp": ("j", lambda b, j: b.mole_frac_comp[j] * b.mw_comp[j] / b.mw),
     "mass_frac_phase_comp": (
         "pj",
@@ -214,7 +221,10 @@ DERIVED: dict[str, tuple[str, Rule]] = {
     "enth_mass": ("", lambda b: b.enth_mol / b.mw),
     "entr_mass": ("", lambda b: b.entr_mol / b.mw),
     "gibbs_mol": ("", lambda b: b.enth_mol - b.temperature * b.entr_mol),
-    "gibbs_mol_phase": ("p", lambda b, p: b.enth_mol_phase[p] - b.temperature * b.entr_mol_phase[p]),
+    "gibbs_mol_phase": (
+        "p",
+        lambda b, p: b.enth_mol_phase[p] - b.temperature * b.entr_mol_phase[p],
+    ),
     "energy_internal_mol": ("", lambda b: b.enth_mol - b.pressure * b.vol_mol),
     "energy_internal_mol_phase": (
         "p",
@@ -222,9 +232,9 @@ DERIVED: dict[str, tuple[str, Rule]] = {
     ),
     "compress_fact_phase": (
         "p",
-        lambda b, p: b.pressure
-        * b.vol_mol_phase[p]
-        / (GAS_CONSTANT * _ENERGY * b.temperature / units.K),
+        lambda b, p: (
+            b.pressure * b.vol_mol_phase[p] / (GAS_CONSTANT * _ENERGY * b.temperature / units.K)
+        ),
     ),
     "fug_coeff_phase_comp": ("fj", lambda b, p, j: pyo.exp(b.ln_phi_phase_comp[p, j])),
     "fug_phase_comp": (
@@ -233,10 +243,14 @@ DERIVED: dict[str, tuple[str, Rule]] = {
     ),
     "material_density_terms": (
         "p j",
-        lambda b, p, j: b.dens_mol_phase[p]
-        * (b.mole_frac_phase_comp[p, j] if j in _members(b, p) else 0.0),
+        lambda b, p, j: (
+            b.dens_mol_phase[p] * (b.mole_frac_phase_comp[p, j] if j in _members(b, p) else 0.0)
+        ),
     ),
-    "energy_density_terms": ("p", lambda b, p: b.dens_mol_phase[p] * b.energy_internal_mol_phase[p]),
+    "energy_density_terms": (
+        "p",
+        lambda b, p: b.dens_mol_phase[p] * b.energy_internal_mol_phase[p],
+    ),
 }
 
 ALWAYS = ("flow_mol_phase_comp", "mole_frac_phase_comp", "flow_mol_phase")
@@ -277,7 +291,9 @@ def rewrite_properties(b: Any) -> None:
         built = b.component(name)
         if built is not None and built.ctype is pyo.Expression:
             for key, entry in built.items():
-                entry.set_value(rule(b, *(() if key is None else key if isinstance(key, tuple) else (key,))))
+                entry.set_value(
+                    rule(b, *(() if key is None else key if isinstance(key, tuple) else (key,)))
+                )
     for p in b.phase_list:
         b.phase_frac_eqn[p] = b.phase_frac[p] == phase_share(b, p)
     if b.params.config.state_vars == "PH":

@@ -19,7 +19,9 @@ class FluidStateScaler(CustomScalerBase):
             return self.get_scaling_factor(component)
 
         total = pyo.value(model.flow_mol) or 1.0
-        flows = {j: scale(v, 1 / max(v.value, 1e-4 * total)) for j, v in model.flow_mol_comp.items()}
+        flows = {
+            j: scale(v, 1 / max(v.value, 1e-4 * total)) for j, v in model.flow_mol_comp.items()
+        }
         flow, density = min(flows.values()), 1e-4
         factors = TYPICAL_SCALING | {
             "flow_mol": flow,

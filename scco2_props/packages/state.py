@@ -77,7 +77,9 @@ class FluidStateBlockData(StateBlockData):
         self.temperature = pyo.Var(
             initialize=DEFAULT_STATE["T"], bounds=TEMPERATURE_RANGE, units=units.K
         )
-        self.pressure = pyo.Var(initialize=DEFAULT_STATE["P"], bounds=PRESSURE_RANGE, units=units.Pa)
+        self.pressure = pyo.Var(
+            initialize=DEFAULT_STATE["P"], bounds=PRESSURE_RANGE, units=units.Pa
+        )
         if self.params.config.state_vars == "PH":
             self.enth_mol = pyo.Var(initialize=0.0, units=units.J / units.mol)
             self.enth_mol_eqn = pyo.Constraint()
@@ -138,4 +140,6 @@ class FluidStateBlockData(StateBlockData):
 
 
 for _name in ON_DEMAND:
-    setattr(FluidStateBlockData, f"_build_{_name}", partialmethod(FluidStateBlockData._build, _name))
+    setattr(
+        FluidStateBlockData, f"_build_{_name}", partialmethod(FluidStateBlockData._build, _name)
+    )

@@ -142,7 +142,11 @@ class StreamKeeper(Keeper):
                 "all of it leaves by that outlet."
             ]
         loosest = self._flash(None).phases[0]
-        if phases.fluids[0] == "Vap" and loosest.kind == "liquid" and len(self._flash(None).fluids) > 1:
+        if (
+            phases.fluids[0] == "Vap"
+            and loosest.kind == "liquid"
+            and len(self._flash(None).fluids) > 1
+        ):
             return [
                 f"{unit.name} has two liquids, and the lighter leaves as Vap. "
                 "Build the package with second_liquid=True to keep it apart."
@@ -151,7 +155,9 @@ class StreamKeeper(Keeper):
 
     def _feed(self) -> tuple[Array, bool]:
         """Mole fractions, and whether the stream is empty and they are only a stand-in."""
-        flows = np.array([current(v, DEFAULT_STATE["flow"]) for v in self.block.flow_mol_comp.values()])
+        flows = np.array(
+            [current(v, DEFAULT_STATE["flow"]) for v in self.block.flow_mol_comp.values()]
+        )
         total = np.abs(flows).sum()
         if total <= _NO_FLOW:
             return np.eye(flows.size)[0], True
@@ -177,7 +183,9 @@ class StreamKeeper(Keeper):
             if enthalpy is None:
                 found = flash_tp(mixture, z, inputs.temperature(T), inputs.pressure(P), solids)
             else:
-                found = flash_at_pressure(mixture, z, inputs.pressure(P), "enth_mol", enthalpy, solids, T)
+                found = flash_at_pressure(
+                    mixture, z, inputs.pressure(P), "enth_mol", enthalpy, solids, T
+                )
             self._last_flash = key, found
         return self._last_flash[1]
 
@@ -211,7 +219,9 @@ class StreamKeeper(Keeper):
         layout = self.equations
         if phases == layout.phases:
             return
-        if len(phases.fluids) == len(layout.fluids) and phases == replace(layout.phases, fluids=phases.fluids):
+        if len(phases.fluids) == len(layout.fluids) and phases == replace(
+            layout.phases, fluids=phases.fluids
+        ):
             layout.phases = phases  # only the names change
         else:
             layout.arrange(phases)
@@ -234,7 +244,9 @@ class StreamKeeper(Keeper):
             for k in range(len(layout.fluids))
         ]
         unit = np.eye(len(layout.names))
-        return rows + [unit[i] * pyo.value(layout.solid_share(layout.names[i])) for i in layout.phases.solids]
+        return rows + [
+            unit[i] * pyo.value(layout.solid_share(layout.names[i])) for i in layout.phases.solids
+        ]
 
     def _distance(self, found: Equilibrium, z: Array) -> float:
         """The largest relative difference in any phase's density, or in what it holds."""
@@ -247,9 +259,15 @@ class StreamKeeper(Keeper):
         for phase in sorted(found.phases, key=lambda phase: -phase.fraction):
             amounts, state = phase.fraction * phase.x, phase._state
             if isinstance(state, FluidState):
-                gaps = {k: abs(packings[k] / state.packing - 1) for k in unmatched if k < len(packings)}
+                gaps = {
+                    k: abs(packings[k] / state.packing - 1) for k in unmatched if k < len(packings)
+                }
             else:
-                own = [len(packings) + n for n, i in enumerate(layout.phases.solids) if i == state.index]
+                own = [
+                    len(packings) + n
+                    for n, i in enumerate(layout.phases.solids)
+                    if i == state.index
+                ]
                 gaps = dict.fromkeys(own, 0.0)
             errors = {k: max(gap, _weighted(held[k] - amounts, z).max()) for k, gap in gaps.items()}
             alone = _weighted(amounts, z).max()

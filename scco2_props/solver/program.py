@@ -49,7 +49,9 @@ def run_pounce(model: Any, options: Mapping[str, Any], tee: bool) -> SolverResul
     except InfeasibleConstraintException as error:
         return results_of(TerminationCondition.infeasible, str(error))
     if any(not variable.is_continuous() for variable in written.variables):
-        raise InputError("The bundled solver takes no integer variables. Fix them, or pass solver=.")
+        raise InputError(
+            "The bundled solver takes no integer variables. Fix them, or pass solver=."
+        )
     status, message = _SOLVED, "Solve_Succeeded"
     if written.variables:
         sizes = {id(v): size for keeper in keepers_in(model) for v, size in keeper.magnitudes()}
@@ -67,7 +69,9 @@ def run_pounce(model: Any, options: Mapping[str, Any], tee: bool) -> SolverResul
         variable.set_value(pyo.value(expression), skip_validation=True)
     if status in (_SOLVED, _ACCEPTABLE) or (status == _FEASIBLE_POINT and not written.objectives):
         return results_of(TerminationCondition.optimal, message)
-    failure = TerminationCondition.infeasible if status == _INFEASIBLE else TerminationCondition.other
+    failure = (
+        TerminationCondition.infeasible if status == _INFEASIBLE else TerminationCondition.other
+    )
     return results_of(failure, message)
 
 

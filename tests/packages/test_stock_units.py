@@ -101,7 +101,10 @@ def pump():
     u.deltaP.fix(14e6)
     u.efficiency_pump.fix(0.8)
     outlet = u.control_volume.properties_out[0]
-    return m, lambda: (value(u.work_mechanical[0]), 14e6 / flash_of(outlet).phases[0].dens_mol / 0.8)
+    return m, lambda: (
+        value(u.work_mechanical[0]),
+        14e6 / flash_of(outlet).phases[0].dens_mol / 0.8,
+    )
 
 
 def compressor():
