@@ -22,6 +22,14 @@ class Keeper(ABC):
     def restart(self, keep_enthalpy: bool = False) -> None:
         """Take phases and values from the numeric side, at the block's current state."""
 
+    def follow(self, keep_enthalpy: bool) -> None:
+        """Like `restart`, after a step that may have left the block's values far from any state."""
+        self.restart(keep_enthalpy)
+
+    def step_limits(self) -> Iterable[tuple[Any, float, float]]:
+        """Variables, each with the range within which one step may move it."""
+        return ()
+
     def is_specified(self) -> bool:
         """Whether the user has fixed the state, so that no solve can move it."""
         return False

@@ -21,6 +21,7 @@ from scco2_props.packages.properties import mean_over_phases, phase_share, rewri
 
 DEFAULT_STATE = {"flow": 1.0, "T": 298.15, "P": 101325.0}
 _NO_FLOW = 1e-13  # mol/s
+_LONGEST_STEP = 60.0  # K
 _TRACE = 1e-6  # amounts are judged relative to a component's total, or to this if that is less
 _NEGLIGIBLE = 1e-6  # a phase that holds less than this share of every component is left out
 
@@ -71,6 +72,20 @@ class StreamKeeper(Keeper):
         keep_enthalpy = keep_enthalpy and b.component("enth_mol_phase") is not None
         by_enthalpy = (self._by_enthalpy or keep_enthalpy) and not b.temperature.fixed
         self.take(self._flash(self._enthalpy() if by_enthalpy and not self._feed()[1] else None))
+
+    def follow(self, keep_enthalpy: bool) -> None:
+        try:
+            self.restart(keep_enthalpy)
+        except NoSolutionError:  # an enthalpy out of reach; the step in T was limited
+            self.take(self._flash(None))
+
+    def step_limits(self) -> Iterable[tuple[Any, float, float]]:
+        b = self.block
+        T, P = b.temperature.value, b.pressure.value
+        yield b.temperature, max(T - _LONGEST_STEP, 0.85 * T, b.temperature.lb or 0), T + _LONGEST_STEP
+        yield b.pressure, P / 1000, math.inf
+        for flow in b.flow_mol_comp.values():
+            yield flow, 0.0, math.inf
 
     def take(self, found: Equilibrium) -> None:
         """Adopt a numeric equilibrium of the block's current flows."""

@@ -10,6 +10,7 @@ from pyomo.opt import SolverResults, TerminationCondition
 
 from scco2_props.equations.keeper import Keeper, keepers_in
 from scco2_props.errors import ConvergenceError, InputError, NoSolutionError, Scco2Error
+from scco2_props.solver.newton import approach
 from scco2_props.solver.snapshot import Snapshot
 
 AGREEMENT = 1e-5  # relative; well above a solver's tolerance, well below any model's error
@@ -44,6 +45,8 @@ def solve_with_stable_phases(model: Any, run: Callable[[], SolverResults]) -> So
     goals = [goal for root in roots for goal in root.component_data_objects(pyo.Objective, True)]
     wrong, _ = _disagreeing(keepers)
     _restart(wrong, keep_enthalpy=False, strict=True)
+    if keepers and not goals:
+        approach(model)
 
     best: tuple[float, Snapshot, SolverResults] | None = None
     visits: Counter[tuple[Any, ...]] = Counter()

@@ -125,7 +125,7 @@ def compressor():
 def valve():
     m = solid_package()
     u = m.fs.unit = units.Valve(property_package=m.fs.props)
-    feed(u.inlet, LOADED, 380.0, 20e6)
+    feed(u.inlet, LOADED, 400.0, 20e6)
     u.outlet.pressure.fix(2e6)
     u.valve_opening.fix(0.5)
     u.Cv.unfix()
