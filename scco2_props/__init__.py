@@ -3,7 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from scco2_props.equilibrium.critical import critical_point
 from scco2_props.equilibrium.flash import flash
+from scco2_props.equilibrium.isotherm import Isotherm, isotherm
+from scco2_props.equilibrium.melting import melting_curve, melting_point
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.results import Equilibrium, Phase
 from scco2_props.equilibrium.saturation import bubble_point, dew_point
@@ -33,6 +36,11 @@ __all__ = [
     "RangeWarning",
     "Scco2Error",
     "bubble_point",
+    "critical_point",
+    "isotherm",
+    "Isotherm",
+    "melting_curve",
+    "melting_point",
     "dew_point",
     "flash",
     "solubility",

@@ -1,56 +1,87 @@
-"""Fit kij(T) for CO2 with the shipped solids, and write the parameter file.
+"""Fit the binary parameters of the shipped solids, and print their errors.
 
 SCCO2_REFERENCE_DATA=FOLDER python scripts/fit_solids.py
 """
 
 import warnings
 
-import numpy as np
-from fitting import aard, mixture_with, reference_rows, write_pairs
-from scipy.optimize import minimize
+from reference import bubble_points, error, fitted, record, reference_rows, write_pairs
 
 import scco2_props as sc
-from scco2_props.models.base import REFERENCE_TEMPERATURE
+from scco2_props.fitting.measurements import MeltingPoint, Solubility
 
-MODELS = ("saft", "pr", "prsv")
-
-
-def solubility_error(mix: sc.Mixture, solute: str, rows: list[dict]) -> float:
-    try:
-        found = [sc.solubility(mix, solute, T=float(r["T_K"]), P=float(r["P_Pa"])) for r in rows]
-    except sc.NoSolutionError:
-        return 1e3
-    return aard(found, [float(r["y_solute"]) for r in rows])
+MELTS = "liquid compositions of doi:10.1016/j.fluid.2006.06.011"
+# Biphenyl under CO2, (MPa, K), as Dumanlilar's 2019 thesis lists them in its Table 5.6.
+BIPHENYL_MELTS = (
+    (2.88, 335.7), (4.52, 332.02), (5.69, 329.61), (7.26, 326.48),
+    (8.18, 324.53), (9.34, 322.84), (10.42, 321.97),
+)  # fmt: skip
 
 
-def fit_naphthalene(model: str) -> dict:
-    """One kij for each of the two isotherms, and the line through them."""
-    rows = [r for r in reference_rows("solubility_pure_co2.csv") if r["solute"] == "naphthalene"]
-    base = sc.Mixture(["CO2", "naphthalene"], model)
-    best, errors = {}, {}
-    for T in (308.15, 328.15):
-        isotherm = [r for r in rows if float(r["T_K"]) == T and float(r["P_Pa"]) >= 10e6]
-        fit = minimize(
-            lambda k, rows=isotherm: solubility_error(
-                mixture_with(base, kij=k[0]), "naphthalene", rows
-            ),
-            [0.1],
-            method="Nelder-Mead",
-            options={"xatol": 1e-5, "fatol": 1e-3},
-        )
-        best[T], errors[T] = fit.x[0], fit.fun
-    slope = (best[328.15] - best[308.15]) / 20
-    print(model, best, errors)
-    return {
-        "components": ["124-38-9", "91-20-3"],
-        "models": [model],
-        "values": {"kij": best[308.15] + slope * (REFERENCE_TEMPERATURE - 308.15), "kij_T": slope},
-        "range_K": [308.15, 328.15],
-        "source": "fitted to naphthalene's solubility from 10 MPa up: McHugh and Paulaitis 1980 "
-        "(doi:10.1021/je60087a018) at 308 K, and an unreferenced compilation at 328 K",
-    }
+def solubilities(name: str, file: str = "solubility_pure_co2.csv") -> list[Solubility]:
+    """From 10 MPa up: closer to CO2's critical point, no model here has its density."""
+    return [
+        Solubility(name, float(row["T_K"]), float(row["P_Pa"]), float(row["y_solute"]))
+        for row in reference_rows(file)
+        if row["solute"] == name and float(row["P_Pa"]) >= 10e6 and float(row["y_solute"]) > 0
+    ]
+
+
+def melts(name: str) -> list:
+    return [p for group in bubble_points(name, (350, 460), (0.05, 0.5)).values() for p in group]
+
+
+def naphthalene(model: str) -> dict:
+    """With lij, which keeps the solid from melting at 328 K, and with the melt's bubble points."""
+    cool, warm = ([p for p in solubilities("naphthalene") if p.T == T] for T in (308.15, 328.15))
+    liquid = melts("naphthalene")
+    weights = [2.0] * len(cool) + [1.0] * len(warm) + [0.3] * len(liquid)
+    free = ["kij", "lij", "kij_T", "lij_T"]
+    mixture = fitted(sc.Mixture(["CO2", "naphthalene"], model), free, cool + warm + liquid, weights)
+    print("naphthalene", model, *(error(mixture, points) for points in (cool, warm, liquid)))
+    source = (
+        "fitted to solubilities from 10 MPa up (McHugh and Paulaitis 1980, doi:10.1021/je60087a018,"
+        f" at 308 K; an unreferenced compilation at 328 K) and to the {MELTS}"
+    )
+    return record(mixture, cool + warm + liquid, source)
+
+
+def simple(name: str, model: str, free: list[str], points: list, source: str) -> dict:
+    # With the pure melting point exact, kij answers only for what CO2 does to it.
+    route = "fusion" if isinstance(points[0], MeltingPoint) else None
+    mixture = fitted(sc.Mixture(["CO2", name], model, solid_route=route), free, points)
+    print(name, model, len(points), error(mixture, points), flush=True)
+    return record(mixture, points, f"fitted to {source}")
+
+
+def from_prediction(solvent: str, drug: str) -> dict:
+    """No solubility in these solvents is at hand, and a kij of zero is further off than this."""
+    y = sc.solubility(sc.Mixture([solvent, drug], "prsv-mhv1-cosmosac"), drug, T=298.15, P=101325)
+    points = [Solubility(drug, 298.15, 101325.0, y)]
+    mixture = sc.Mixture([solvent, drug], "prsv")
+    print(solvent, drug, f"{y:.3g}; with kij = 0, off by", error(mixture, points), flush=True)
+    source = "set to give the solubility that prsv-mhv1-cosmosac predicts at 298 K"
+    found = record(fitted(mixture, ["kij"], points), points, source)
+    return {key: value for key, value in found.items() if key != "range_K"} | {"estimated": ["kij"]}
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    write_pairs("fitted-solids.json", [fit_naphthalene(model) for model in MODELS])
+    records = []
+    for model in ("saft", "pr", "prsv"):
+        biphenyl = [MeltingPoint("biphenyl", T, P * 1e6) for P, T in BIPHENYL_MELTS]
+        records += [
+            naphthalene(model),
+            simple("benzoic acid", model, ["kij"], melts("benzoic acid"), f"the {MELTS}"),
+            simple("biphenyl", model, ["kij"], biphenyl, "melting points under CO2 (Dumanlilar 2019)"),
+        ]
+    ibuprofen = solubilities("ibuprofen")
+    papers = {r["reference"] for r in reference_rows("solubility_pure_co2.csv") if r["solute"] == "ibuprofen"}
+    naproxen = solubilities("naproxen", "solubility_drug_compilation.csv")
+    records += [
+        simple("ibuprofen", "prsv", ["kij"], ibuprofen, f"solubilities: {'; '.join(sorted(papers))}"),
+        simple("naproxen", "prsv", ["kij", "kij_T"], naproxen, "solubilities in an unreferenced compilation"),
+    ]
+    for solvent in ("methanol", "ethanol", "1-propanol", "2-propanol", "1-butanol", "acetone"):
+        records += [from_prediction(solvent, drug) for drug in ("naproxen", "ibuprofen")]
+    write_pairs("fitted-solids.json", records)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from scipy.optimize import brentq
@@ -72,16 +73,27 @@ def solid_indices(mixture: Mixture, solids: Sequence[str]) -> list[int]:
     return [mixture._solid(i).index for i in dict.fromkeys(map(mixture.index, names))]
 
 
-def flash_tp(mixture: Mixture, z: Array, T: float, P: float, solids: Sequence[int]) -> Equilibrium:
-    """Add the least stable phase and minimise the Gibbs energy, until no phase is unstable."""
+def flash_tp(
+    mixture: Mixture,
+    z: Array,
+    T: float,
+    P: float,
+    solids: Sequence[int],
+    near: Equilibrium | None = None,
+    tested: bool = True,
+) -> Equilibrium:
+    """Add the least stable phase and minimise the Gibbs energy, until no phase is unstable.
+
+    `near` is a neighbouring state to start from. If not `tested`, no new fluid is looked for.
+    """
     candidates = solid_states(mixture, z, T, P, solids)
     at = Conditions(mixture._fluid, T, P, z)
     minimiser = Minimiser(at, z[at.present])
-    split = minimiser.one_fluid()
+    split = _start(minimiser, near, candidates)
     for attempt in range(_MAX_PHASE_CHANGES):
         # Beside a critical point, rounding can add and remove the same phase for ever.
         tolerance = TOLERANCE * (1 if attempt < _MAX_PHASE_CHANGES / 2 else 100)
-        new = _phase_to_add(minimiser, split, candidates, tolerance)
+        new = _phase_to_add(minimiser, split, candidates, tolerance, tested)
         if new is None:
             break
         split = minimiser.with_phase(split, new)
@@ -103,14 +115,30 @@ def solid_states(
     return [mixture._solid(i).state(T, P) for i in indices if z[i] > 0]
 
 
+def _start(minimiser: Minimiser, near: Equilibrium | None, solids: Sequence[SolidState]) -> Split:
+    at = minimiser.at
+    if near and len(near.fluids) > 1 and at.size > 1:
+        fluids = [
+            at.point(np.log(phase.x[at.present] + 1e-300), phase._state.packing)  # type: ignore[union-attr]
+            for phase in near.fluids
+        ]
+        with suppress(ConvergenceError):
+            return minimiser.near(fluids, [], np.array([p.fraction for p in near.fluids]))
+    return minimiser.one_fluid()
+
+
 def _phase_to_add(
-    minimiser: Minimiser, split: Split, candidates: Sequence[SolidState], tolerance: float
+    minimiser: Minimiser,
+    split: Split,
+    candidates: Sequence[SolidState],
+    tolerance: float,
+    tested: bool,
 ) -> Point | SolidState | None:
     plane = split.plane
     drives = [plane[minimiser.column(solid)] - solid.ln_phi for solid in candidates]
     if drives and max(drives) > tolerance * max(1.0, abs(plane).max() / 10):
         return candidates[drives.index(max(drives))]
-    return most_unstable(minimiser.at, plane, split.fluids, tolerance)
+    return most_unstable(minimiser.at, plane, split.fluids, tolerance) if tested else None
 
 
 def flash_at_pressure(
@@ -121,18 +149,42 @@ def flash_at_pressure(
     target: float,
     solids: Sequence[int],
     guess: float = 310.0,
+    near: Equilibrium | None = None,
 ) -> Equilibrium:
     """The state at which `quantity`, "enth_mol" or "entr_mol", has the target value.
 
     Both rise with T, but jump where a pure substance boils or melts; the answer is then a blend
     of the two sides.
     """
+    # The stability test is the costly part, so first search without it, and test only the answer.
+    for _ in range(2):
+        try:
+            quick = _search(mixture, z, P, quantity, target, solids, guess, near, tested=False)
+        except (NoSolutionError, ConvergenceError):
+            break
+        near, guess = flash_tp(mixture, z, quick.T, P, solids, quick), quick.T
+        if abs(getattr(near, quantity) - target) < (1e-6 if quantity == "enth_mol" else 1e-8):
+            return near
+    return _search(mixture, z, P, quantity, target, solids, guess, near, tested=True)
+
+
+def _search(
+    mixture: Mixture,
+    z: Array,
+    P: float,
+    quantity: str,
+    target: float,
+    solids: Sequence[int],
+    guess: float,
+    near: Equilibrium | None,
+    tested: bool,
+) -> Equilibrium:
     tried: dict[float, tuple[float, Equilibrium]] = {}
     scale = 1.0 if quantity == "enth_mol" else guess
 
     def excess(T: float) -> float:
         if T not in tried:
-            state = flash_tp(mixture, z, T, P, solids)
+            state = flash_tp(mixture, z, T, P, solids, near, tested)
             tried[T] = ((getattr(state, quantity) - target) * scale, state)
         return 0.0 if abs(tried[T][0]) < 1e-7 else tried[T][0]
 
@@ -148,8 +200,8 @@ def flash_at_pressure(
                 f"{P:g} Pa. It is zero for the pure ideal gases at 298.15 K and 101325 Pa."
             )
         stride = min(2 * stride, 30.0)
-    root = T if T == other else brentq(excess, T, other, xtol=1e-9, maxiter=200)
-    if excess(root) == 0:
+    root = T if T == other else brentq(excess, T, other, xtol=1e-9, maxiter=200 if tested else 12, disp=False)
+    if excess(root) == 0 or not tested:
         return tried[root][1]
     below = tried[max(t for t in tried if t <= root and tried[t][0] < 0)]
     above = tried[min(t for t in tried if t >= root and tried[t][0] > 0)]

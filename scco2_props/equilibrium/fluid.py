@@ -16,6 +16,7 @@ Root = str | float
 
 _MAX_DENSITY_STEPS = 200
 _MAX_INNER_STEPS = 200
+_REMEMBERED = 256
 
 
 @dataclass(slots=True)
@@ -51,6 +52,9 @@ class Fluid:
         self.parameters = np.zeros(parameters.numel())
         arrays = [self._T, self._packing, self._x, self._inner, self.parameters]
         inputs = list(zip(graph.inputs, arrays, strict=True))
+
+        self._recent_states = np.zeros((_REMEMBERED, 1 + x.numel() + parameters.numel()))
+        self._recent_inner, self._oldest = np.zeros((_REMEMBERED, inner.numel())), 0
 
         density = packing / graph.core_volume
         pressure = graph.compressibility * density * GAS_CONSTANT * T
@@ -96,7 +100,7 @@ class Fluid:
         """Choose the temperature and composition for `pressure`."""
         self._T[0], self._x[:] = T, x
         if self._inner.size and not self._inner_moves:
-            self._solve_inner()
+            self._recall_inner()
         self._constants.run()
 
     def pressure(self, packing: float) -> tuple[float, float]:
@@ -142,16 +146,22 @@ class Fluid:
             "Check the state and the components' constants."
         )
 
-    def _state_at(self, P: float, packing: float) -> FluidState:
+    def slopes(self, packing: float) -> Array:
+        """The derivatives of ln(f / x) and, last, P; by x, T and, last, the packing fraction."""
         self._packing[0] = packing
         if self._inner_moves:
             self._solve_inner()
         self._derivatives.run()
-        ln_f_over_x, scalars, slopes = self._derivatives.outputs
+        slopes, rows = self._derivatives.outputs[2], self._x.size + 1
+        if not self._inner.size:
+            return slopes
+        drift = np.linalg.solve(slopes[rows:, rows + 1 :], slopes[rows:, : rows + 1])
+        return slopes[:rows, : rows + 1] - slopes[:rows, rows + 1 :] @ drift
+
+    def _state_at(self, P: float, packing: float) -> FluidState:
+        slopes = self.slopes(packing)
+        ln_f_over_x, scalars, _ = self._derivatives.outputs
         x, T, size = self._x.copy(), self._T.item(), self._x.size
-        if self._inner.size:
-            drift = np.linalg.solve(slopes[size + 1 :, size + 2 :], slopes[size + 1 :, : size + 2])
-            slopes = slopes[: size + 1, : size + 2] - slopes[: size + 1, size + 2 :] @ drift
         by_pressure = slopes[:size, -1] / max(slopes[size, -1], 1e-300)
         isobaric = slopes[:size, :-1] - by_pressure[:, None] * slopes[size, :-1]
         by_fraction = isobaric[:, :size]
@@ -175,6 +185,17 @@ class Fluid:
             residual_entropy=GAS_CONSTANT * (energy - helmholtz + math.log(Z)),
             inner=self._inner.copy(),
         )
+
+    def _recall_inner(self) -> None:
+        """Solve from the nearest of the recent solutions, since phases are evaluated in turn."""
+        here = np.concatenate([self._T / 100, self._x, self.parameters])
+        gaps = np.abs(self._recent_states - here).sum(axis=1)
+        nearest = int(gaps.argmin())
+        self._inner[:] = self._recent_inner[nearest]
+        if gaps[nearest] > 0:
+            self._solve_inner()
+            self._oldest = row = (self._oldest + 1) % _REMEMBERED
+            self._recent_states[row], self._recent_inner[row] = here, self._inner
 
     def _solve_inner(self) -> None:
         """Newton's method from the last solution; far from it, damped substitution."""

@@ -18,6 +18,7 @@ from scco2_props.equilibrium.pairs import PairValues, given_pairs, resolve_pairs
 from scco2_props.equilibrium.results import Phase
 from scco2_props.equilibrium.solid import Solid
 from scco2_props.errors import InputError, RangeWarning
+from scco2_props.models.activity import ActivityAlone, ActivityCubic
 from scco2_props.models.graph import Graph
 from scco2_props.models.ideal_gas import ideal_gas_function
 from scco2_props.models.registry import model_class
@@ -37,7 +38,6 @@ class _Shared:
     def __init__(self) -> None:
         self.graph: Graph | None = None
         self.per_thread = threading.local()
-        self.solids: dict[int, Solid] = {}
         self.recipes: dict[str, Any] = {}  # the graph, prepared for writing in Pyomo
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
@@ -55,7 +55,7 @@ class Mixture:
         lij: Likewise, for the size parameter.
         parameters: Your parameter files, which take precedence over the shipped ones.
         solid_route: "sublimation" or "fusion", for solids whose constants allow both.
-        **options: The model's own, such as SAFT's `mixing_rule`.
+        **options: The model's own, such as SAFT's `mixing_rule` or COSMO-SAC's `gij`.
 
     >>> mix = Mixture(["CO2", "naphthalene"], model="saft")
     >>> mix.phase(T=308.15, P=20e6, x=[0.99, 0.01]).dens_mol > 15000
@@ -102,6 +102,7 @@ class Mixture:
             ]
         )
         self._shared = _Shared()
+        self._solids: dict[int, Solid] = {}
 
     def __repr__(self) -> str:
         return f"Mixture({list(self.names)!r}, model={self.model!r})"
@@ -140,6 +141,16 @@ class Mixture:
         self._warn_if_extrapolated(T, fractions)
         return Phase._fluid(self, self._fluid.state(T, P, fractions, root))
 
+    def ln_gamma(self, *, T: float, x: inputs.Composition) -> Array:
+        """ln of the activity coefficients that the model's mixing rule is built on."""
+        if not isinstance(self._equations, ActivityCubic):
+            raise InputError(f"The {self.model} model has no activity model inside it.")
+        local = self._shared.per_thread
+        if not hasattr(local, "activity"):
+            local.activity = Fluid(Graph(ActivityAlone(self._equations)))
+        local.activity.parameters[:] = self._parameters
+        return local.activity.state(inputs.temperature(T), 1e5, self._fractions(x, "x")).ln_phi
+
     def _fractions(self, given: inputs.Composition | None, name: str) -> Array:
         if given is None and len(self.names) == 1:
             return np.ones(1)
@@ -173,10 +184,10 @@ class Mixture:
         return next((i for i, c in enumerate(self.components) if c.cas == CO2_CAS), None)
 
     def _solid(self, i: int) -> Solid:
-        if i not in self._shared.solids:
+        if i not in self._solids:
             route = choose_route(self.components[i], self._solid_route)
-            self._shared.solids[i] = Solid(self._pure(i), i, route)
-        return self._shared.solids[i]
+            self._solids[i] = Solid(self._pure(i), i, route)
+        return self._solids[i]
 
     def _pure(self, i: int) -> "Mixture":
         pure = object.__new__(Mixture)
@@ -184,7 +195,7 @@ class Mixture:
         pure.names, pure._options = (self.names[i],), self._options
         pure._solid_route, pure._pairs, pure._parameters = self._solid_route, {}, np.zeros(0)
         pure._equations = type(self._equations)(pure.components, **self._options)
-        pure._shared = _Shared()
+        pure._shared, pure._solids = _Shared(), {}
         return pure
 
     def _with_parameters(self, values: Array) -> "Mixture":
@@ -201,6 +212,16 @@ class Mixture:
                 }
                 names = (self.names[i], self.names[j])
                 changed._pairs[i, j] = PairRecord(names, (self.model,), own, "set in the model")
+        return changed
+
+    def _with_solid_constants(self, i: int, constants: dict[str, float]) -> "Mixture":
+        """This mixture with other values of constants that only solid i's equation uses."""
+        changed, old = copy.copy(self), self._solid(i)
+        component = self.components[i]._with_constants(constants)
+        changed.components = (*self.components[:i], component, *self.components[i + 1 :])
+        pure = copy.copy(old.pure)
+        pure.components = (component,)
+        changed._solids = self._solids | {i: Solid(pure, i, old.route)}
         return changed
 
     def _warn_if_extrapolated(self, T: float, amounts: Array, solids: Sequence[int] = ()) -> None:

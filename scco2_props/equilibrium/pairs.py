@@ -69,6 +69,9 @@ def resolve_pairs(
         )
         if record := next(matches, None):
             records[i, j] = record
+            if record.estimated:
+                message = f"The kij of {' + '.join(names)} is an estimate ({record.source})."
+                warnings.warn(message, EstimateWarning, stacklevel=3)
         else:
             missing.append(" + ".join(names))
     if missing and needs_kij:

@@ -108,7 +108,7 @@ class Line:
 
     def saturation(self, bubble: bool) -> Boundary:
         """Newton's method from an ideal start; if that is not proved right, a search of the line."""
-        found = self._from_ideal_start(bubble)
+        found = self.from_ideal_start(bubble)
         if found and found.is_bubble == bubble and self._enters(found) and found.is_stable():
             return found
         others = []
@@ -185,7 +185,7 @@ class Line:
         rise = found.new.x @ (self._slope(found.new, found.at) - self._slope(found.feed, found.at))
         return (rise > 0) == (found.is_bubble == (self.free == "P"))
 
-    def _from_ideal_start(self, bubble: bool) -> Boundary | None:
+    def from_ideal_start(self, bubble: bool) -> Boundary | None:
         """Substitution from an ideal gas over the liquid, then Newton's method."""
         position = math.log(1e5 if self.free == "P" else 300.0)
         own, other = ("liquid", "vapor") if bubble else ("vapor", "liquid")

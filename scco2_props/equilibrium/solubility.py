@@ -66,13 +66,13 @@ def solubility(
     names = list(solute) if several else [solute]
     solids = solid_indices(mixture, names)  # type: ignore[arg-type]
     T, P = inputs.temperature(T), inputs.pressure(P)
-    x = saturated_fluid(mixture, solids, T, P, _solvent(mixture, solids, solvent))
+    x = saturated_fluid(mixture, solids, T, P, solvent_fractions(mixture, solids, solvent))
     mixture._warn_if_extrapolated(T, x, solids)
     found = {name: float(x[mixture.index(name)]) for name in names}  # type: ignore[arg-type]
     return found if several else found[solute]  # type: ignore[index, return-value]
 
 
-def _solvent(mixture: Mixture, solids: list[int], given: inputs.Composition | None) -> Array:
+def solvent_fractions(mixture: Mixture, solids: list[int], given: inputs.Composition | None) -> Array:
     size = len(mixture.names)
     others = [i for i in range(size) if i not in solids]
     if not solids or not others:
@@ -94,10 +94,10 @@ def saturated_fluid(
     mixture: Mixture, solids: Sequence[int], T: float, P: float, solvent: Array
 ) -> Array:
     """The composition of the stable fluid, with this solvent, that the solids saturate."""
-    return _Saturation(mixture, solids, T, P, solvent).fluid()
+    return SaturatedFluid(mixture, solids, T, P, solvent).fluid()
 
 
-class _Saturation:
+class SaturatedFluid:
     def __init__(
         self, mixture: Mixture, solids: Sequence[int], T: float, P: float, solvent: Array
     ) -> None:
@@ -111,7 +111,7 @@ class _Saturation:
         self.solute = " + ".join(mixture.names[i] for i in self.solids)
 
     def fluid(self) -> Array:
-        found = self._first_root("stable")
+        found = self.first_root("stable")
         if found and not self._is_rich(found) and not self._splits(found):
             return found.state.x
         plain = flash_tp(self.mixture, self.solvent, self.at.T, self.at.P, ())
@@ -139,7 +139,7 @@ class _Saturation:
             )
             return fluid.state.x
         # The solute condenses the solvent, or splits it; another root may be the stable one.
-        other = self._first_root("liquid")
+        other = self.first_root("liquid")
         if other and not self._splits(other):
             return other.state.x
         if (
@@ -168,7 +168,7 @@ class _Saturation:
         ln_amounts[self.columns] = ln_loads
         return self.at.point(ln_amounts, root)
 
-    def _first_root(self, root: Root) -> Point | None:
+    def first_root(self, root: Root) -> Point | None:
         """The most dilute saturated fluid, approached from below in bounded steps."""
         columns = self.columns
         dilute = self._point(np.full(columns.size, -200.0), root)

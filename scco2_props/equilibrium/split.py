@@ -58,6 +58,10 @@ class Minimiser:
         point = self.at.point(self.ln_z)
         return Split([point], [], self.ln_z[None], point.potential[None])
 
+    def near(self, fluids: Sequence[Point], solids: Sequence[SolidState], amounts: Array) -> Split:
+        """The minimum with no phases but these, which come from a neighbouring state."""
+        return self._minimum(self._substituted(fluids, solids, amounts))
+
     def with_phase(self, split: Split, new: Point | SolidState) -> Split:
         """The minimum reached after adding a phase that lies below the tangent plane."""
         is_fluid = isinstance(new, Point)
@@ -115,9 +119,12 @@ class Minimiser:
         if step is None:
             return None
         n = np.exp(split.ln_n)
-        shrinking = ((n * step).sum(axis=1) / np.maximum(n.sum(axis=1), 1e-300)).min()
+        growth = (n * step).sum(axis=1) / np.maximum(n.sum(axis=1), 1e-300)
+        shrinking, row = growth.min(), int(growth.argmin())
         if shrinking < -0.99 and not cautious:
             return None
+        if shrinking < -2 and (n[row] / self.z).max() < 1e-3:
+            return self._without(split, row)
         length = min(1.0, 0.9 / max(-shrinking, 1e-300))
         for _ in range(25 if cautious else 4):
             # Linear in the amounts where they stay well above zero, so that balances hold.
@@ -159,6 +166,11 @@ class Minimiser:
         points = [self.at.point(ln_n[k], old.state.packing) for k, old in enumerate(fluids)]
         rows = [p.potential for p in points] + [self._solid_row(s, s.ln_phi, 0.0) for s in solids]
         return Split(points, list(solids), ln_n, np.array(rows))
+
+    def _without(self, split: Split, row: int) -> Split:
+        fluids = [point for k, point in enumerate(split.fluids) if k != row]
+        solids = [s for k, s in enumerate(split.solids, len(split.fluids)) if k != row]
+        return self._evaluated(fluids, solids, np.delete(split.ln_n, row, axis=0))
 
     def _merged(self, split: Split) -> Split:
         for a, b in combinations(range(len(split.fluids)), 2):

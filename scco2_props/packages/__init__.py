@@ -2,10 +2,11 @@
 
 from scco2_props.packages.initializer import FluidStateInitializer
 from scco2_props.packages.parameters import FluidParameterBlock  # type: ignore[attr-defined]
-from scco2_props.packages.presets import SolidSolubilityParameterBlock  # type: ignore[attr-defined]
+from scco2_props.packages.presets import CosmoSacParameterBlock, SolidSolubilityParameterBlock  # type: ignore[attr-defined]
 from scco2_props.packages.scaler import FluidStateScaler
 
 __all__ = [
+    "CosmoSacParameterBlock",
     "FluidParameterBlock",
     "FluidStateInitializer",
     "FluidStateScaler",

@@ -9,7 +9,7 @@ from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.errors import InputError
 from scco2_props.packages.parameters import FluidParameterData
 
-_MIXTURE_ARGUMENTS = ("components", "model", "kij", "lij", "parameters")
+_MIXTURE_ARGUMENTS = ("components", "model", "kij", "lij", "gij", "parameters", "solid_route")
 
 
 class _PresetData(FluidParameterData):
@@ -45,3 +45,10 @@ class SolidSolubilityParameterData(_PresetData):
                 if i != mixture._co2 and (Tm := component.constant("Tm")) and Tm.value > 298.15
             ]
         return mixture
+
+
+@declare_process_block_class("CosmoSacParameterBlock")
+class CosmoSacParameterData(_PresetData):
+    """CO2 with solvents and drugs, by default predicted by PRSV with MHV1 and COSMO-SAC."""
+
+    default_model = "prsv-mhv1-cosmosac"

@@ -195,12 +195,11 @@ class StreamKeeper(Keeper):
         T, P = current(b.temperature, DEFAULT_STATE["T"]), current(b.pressure, DEFAULT_STATE["P"])
         key = (z.tobytes(), T, P, enthalpy, mixture._parameters.tobytes())
         if self._last_flash is None or self._last_flash[0] != key:
+            P, near = inputs.pressure(P), self._last_flash[1] if self._last_flash else None
             if enthalpy is None:
-                found = flash_tp(mixture, z, inputs.temperature(T), inputs.pressure(P), solids)
+                found = flash_tp(mixture, z, inputs.temperature(T), P, solids, near)
             else:
-                found = flash_at_pressure(
-                    mixture, z, inputs.pressure(P), "enth_mol", enthalpy, solids, T
-                )
+                found = flash_at_pressure(mixture, z, P, "enth_mol", enthalpy, solids, T, near)
             self._last_flash = key, found
         return self._last_flash[1]
 

@@ -9,8 +9,8 @@ from pyomo.opt import SolverResults
 
 from scco2_props.equations.keeper import keepers_in
 from scco2_props.errors import InputError
-from scco2_props.solver.phase_loop import solve_with_stable_phases
 from scco2_props.solver.bundled import run_pounce
+from scco2_props.solver.phase_loop import solve_with_stable_phases
 from scco2_props.solver.snapshot import Snapshot
 from scco2_props.solver.stand_ins import register_stand_ins
 

@@ -13,8 +13,8 @@ from pyomo_pounce import POUNCE, LegacyPounceSolver
 from scco2_props.equations.keeper import keepers_in
 from scco2_props.errors import InputError, Scco2Error
 from scco2_props.solver.ampl_interface import register_ampl_interface
-from scco2_props.solver.phase_loop import NotSolvedError, solve_with_stable_phases
 from scco2_props.solver.bundled import WARM_START, results_of
+from scco2_props.solver.phase_loop import NotSolvedError, solve_with_stable_phases
 
 _log = logging.getLogger("scco2_props")
 # Ipopt's, which POUNCE refuses.

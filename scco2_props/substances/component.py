@@ -149,6 +149,11 @@ class Component:
         resolved._check_order()
         return resolved
 
+    def _with_constants(self, values: dict[str, float]) -> "Component":
+        changed = copy.copy(self)
+        changed._recorded = self._recorded | {k: Constant(v, "fitted") for k, v in values.items()}
+        return changed
+
     def _from_files(self, model: str | None, files: Sequence[ParameterFile]) -> dict[str, Constant]:
         layers = [self._given]
         for group in (files, shipped_parameter_files() if self._identity else ()):

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from scco2_props._storage import write_atomically
 from scco2_props.errors import InputError
 from scco2_props.substances.constants import Constant, checked_constant, finite_number, suggestion
 
@@ -37,6 +38,7 @@ class PairRecord:
     values: dict[str, float]
     source: str
     range_K: tuple[float, float] | None = None
+    estimated: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,13 @@ def read_parameter_file(path: str | os.PathLike[str]) -> ParameterFile:
         tuple(_component(entry, source, models) for entry in fields.entries("components")),
         tuple(_pair(entry, source, models) for entry in fields.entries("pairs")),
     )
+
+
+def write_parameter_file(path: str | os.PathLike[str], source: str, **sections: Any) -> None:
+    """Write `components`, `pairs` and the like under this release's header."""
+    content = {"format": FORMAT, "version": VERSION, "source": source}
+    content |= {name: entries for name, entries in sections.items() if entries}
+    write_atomically(path, json.dumps(content, indent=1, allow_nan=False) + "\n")
 
 
 @cache
@@ -123,7 +132,7 @@ def _component(entry: _Fields, source: str, models: tuple[str, ...]) -> Componen
 
 
 def _pair(entry: _Fields, source: str, models: tuple[str, ...]) -> PairRecord:
-    entry.allow("components models values range_K source note")
+    entry.allow("components models values range_K estimated source note")
     names, models = entry.names("components"), entry.names("models") or models
     if len(names) != 2 or not models:
         raise InputError(f'{entry.where} needs two "components" and the "models" it is for.')
@@ -138,4 +147,5 @@ def _pair(entry: _Fields, source: str, models: tuple[str, ...]) -> PairRecord:
         {key: finite_number(v, f"{entry.where}: {key}") for key, v in values.content.items()},
         entry.get("source", str, source),
         (min(span), max(span)) if span else None,
+        bool(entry.names("estimated")),
     )

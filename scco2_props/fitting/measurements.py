@@ -1,0 +1,100 @@
+"""Measured points, each able to say what a mixture predicts for it."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+
+from scco2_props.equilibrium.melting import melting_point
+from scco2_props.equilibrium.mixture import Mixture
+from scco2_props.equilibrium.saturation import Boundary, Line, bubble_point
+from scco2_props.equilibrium.solubility import SaturatedFluid, solubility, solvent_fractions
+from scco2_props.errors import InputError
+from scco2_props.substances.constants import finite_number
+
+
+@dataclass
+class Measurement(ABC):
+    """One point, in SI units. Binary data name the component that is not CO2 as `component`."""
+
+    #: The field that is compared with the model.
+    measured: ClassVar[str]
+
+    component: str
+    T: float
+    P: float
+
+    def __post_init__(self) -> None:
+        for name in dict.fromkeys(("T", "P", self.measured)):
+            value = finite_number(getattr(self, name), f"{type(self).__name__}'s {name}")
+            if value <= 0 and name != "volume":
+                raise InputError(f"{type(self).__name__}'s {name} must be positive, not {value:g}.")
+
+    @property
+    def value(self) -> float:
+        return getattr(self, self.measured)
+
+    @abstractmethod
+    def predict(self, mixture: Mixture) -> float:
+        """The model's value."""
+
+    def _predict_quickly(self, mixture: Mixture) -> float:
+        """The same, but for parameters close to the last ones, and with no stability test."""
+        return self.predict(mixture)
+
+    def _residual(self, predicted: float) -> float:
+        return math.log(max(predicted, 1e-300) / self.value)
+
+
+@dataclass
+class Solubility(Measurement):
+    """The mole fraction `y` of a solid; `solvent` is solute-free, and by default pure CO2."""
+
+    measured = "y"
+    y: float
+    solvent: dict[str, float] | None = None
+
+    def predict(self, mixture: Mixture) -> float:
+        return solubility(mixture, self.component, T=self.T, P=self.P, solvent=self.solvent)
+
+    def _predict_quickly(self, mixture: Mixture) -> float:
+        i = mixture.index(self.component)
+        solvent = solvent_fractions(mixture, [i], self.solvent)
+        found = SaturatedFluid(mixture, [i], self.T, self.P, solvent).first_root("stable")
+        return float(found.state.x[i]) if found else 1.0
+
+
+@dataclass
+class BubblePoint(Measurement):
+    """The pressure at which a binary liquid with mole fraction `x_CO2` boils."""
+
+    measured = "P"
+    x_CO2: float
+    _last: Boundary | None = field(default=None, init=False, repr=False, compare=False)
+
+    def _liquid(self, mixture: Mixture) -> dict[str, float]:
+        return {"CO2": self.x_CO2, self.component: 1 - self.x_CO2}
+
+    def predict(self, mixture: Mixture) -> float:
+        return bubble_point(mixture, x=self._liquid(mixture), T=self.T).P
+
+    def _predict_quickly(self, mixture: Mixture) -> float:
+        line, last = Line(mixture, mixture._fractions(self._liquid(mixture), "x"), "P", self.T), self._last
+        found = last and line.newton(math.log(last.at.P), last.feed, last.new)
+        self._last = found or line.from_ideal_start(bubble=True) or line.saturation(bubble=True)
+        return self._last.at.P
+
+
+@dataclass
+class MeltingPoint(Measurement):
+    """The temperature at which a solid melts under CO2."""
+
+    measured = "T"
+
+    def predict(self, mixture: Mixture) -> float:
+        return melting_point(mixture, self.component, P=self.P).T
+
+    def _residual(self, predicted: float) -> float:
+        return 10 * float(np.log(predicted / self.T))  # a kelvin weighs like 3% of other data
