@@ -1,0 +1,1 @@
+"""Supercritical CO2 plants. Each module has `build`, `initialize`, `simulate` and `optimize`."""

@@ -14,6 +14,7 @@ from scco2_props.equilibrium.solubility import solubility
 from scco2_props.errors import (
     ConvergenceError,
     EstimateWarning,
+    InfeasibleError,
     InputError,
     NoSolutionError,
     RangeWarning,
@@ -29,6 +30,7 @@ __all__ = [
     "ConvergenceError",
     "Equilibrium",
     "EstimateWarning",
+    "InfeasibleError",
     "InputError",
     "Mixture",
     "NoSolutionError",

@@ -1,11 +1,41 @@
-"""Where files go, and how they are written without risk to what is there."""
+"""Reading files however they were saved, and writing them without risk to what is there."""
 
+import codecs
 import os
+import re
 import sys
 import uuid
 from pathlib import Path
 
 from scco2_props.errors import InputError
+
+
+def read_text(path: str | os.PathLike[str], most_bytes: int) -> str:
+    """The text, with Unix line ends. What is not Unicode is read as Windows' Western code page."""
+    try:
+        with Path(path).open("rb") as stream:
+            data = stream.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    if len(data) > most_bytes:
+        raise InputError(f"{path} is over {most_bytes // 10**6} MB, too large for its kind.")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path} is a workbook or an archive. Save it as CSV or plain text.")
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
 
 
 def write_atomically(path: str | os.PathLike[str], text: str, encoding: str = "utf-8") -> None:

@@ -3,6 +3,7 @@
 __all__ = [
     "ConvergenceError",
     "EstimateWarning",
+    "InfeasibleError",
     "InputError",
     "NoSolutionError",
     "RangeWarning",
@@ -20,6 +21,14 @@ class InputError(Scco2Error, ValueError):
 
 class NoSolutionError(Scco2Error):
     """The model has no such state."""
+
+
+class InfeasibleError(NoSolutionError):
+    """No design meets a flowsheet's specifications; `conflicts` names those that clash."""
+
+    def __init__(self, message: str, conflicts: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.conflicts = conflicts
 
 
 class ConvergenceError(Scco2Error):

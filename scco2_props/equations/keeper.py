@@ -12,6 +12,8 @@ class Keeper(ABC):
 
     def __init__(self, block: Any) -> None:
         self.block = block
+        #: A pinned block keeps its phases through a solve; whoever pins it must verify it.
+        self.pinned = False
         vars(block)["_phase_keeper"] = self
 
     @abstractmethod
@@ -66,6 +68,10 @@ def keepers_in(model: Any) -> list[Keeper]:
     roots = model.values() if model.is_indexed() else [model]
     blocks = (block for root in roots for block in root.block_data_objects(active=True))
     return [vars(block)["_phase_keeper"] for block in blocks if "_phase_keeper" in vars(block)]
+
+
+def notes_of(model: Any) -> list[str]:
+    return list(dict.fromkeys(note for keeper in keepers_in(model) for note in keeper.notes()))
 
 
 def current(quantity: Any, default: float) -> float:

@@ -6,7 +6,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from scco2_props.equations.fluid import FluidEquations
+from scco2_props.equations.keeper import Keeper
 from scco2_props.equations.recipe import Recipe
+from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.solid import Solid
 from scco2_props.models.ideal_gas import REFERENCE_PRESSURE
 from scco2_props.substances.constants import GAS_CONSTANT
@@ -44,3 +46,24 @@ class SolidEquations:
             return 0.0
         root = self._pure._fluid.state(T, P, np.ones(1), "liquid")
         return abs(self._liquid.packing / root.packing - 1)
+
+
+def add_solid(block: Any, mixture: Mixture, name: str, *, T: Any, P: Any) -> Any:
+    """A pure solid's ln(f / P), with its equations in `block.solid`. T and P carry units."""
+    block.solid = pyo.Block(concrete=True)
+    T, P = T / pyo.units.K, P / pyo.units.Pa
+    equations = SolidEquations(block.solid, mixture._solid(mixture.index(name)), T, P)
+    _SolidKeeper(equations, T, P).restart()
+    return equations.ln_phi
+
+
+class _SolidKeeper(Keeper):
+    def __init__(self, equations: SolidEquations, T: Any, P: Any) -> None:
+        super().__init__(equations.block)
+        self._equations, self._state = equations, (T, P)
+
+    def deviation(self) -> float:
+        return self._equations.deviation(*map(pyo.value, self._state))
+
+    def restart(self, keep_enthalpy: bool = False) -> None:
+        self._equations.load(*map(pyo.value, self._state))

@@ -23,9 +23,9 @@ from scco2_props.models.graph import Graph
 from scco2_props.models.ideal_gas import ideal_gas_function
 from scco2_props.models.registry import model_class
 from scco2_props.models.solids import SOLID_ROUTES, choose_route
-from scco2_props.substances.component import Component
+from scco2_props.substances.component import Component, named
 from scco2_props.substances.constants import CO2_CAS, suggestion
-from scco2_props.substances.parameter_files import PairRecord, read_parameter_file
+from scco2_props.substances.parameter_files import PairRecord, ParameterFile, read_parameter_file
 
 FilePath = str | os.PathLike[str]
 ROOTS = ("stable", "liquid", "vapor")
@@ -77,7 +77,7 @@ class Mixture:
         self.model = kind.name
         paths = [parameters] if isinstance(parameters, str | os.PathLike) else parameters
         files = [read_parameter_file(path) for path in paths]
-        self.components = tuple(c._for_model(kind.name, files) for c in _distinct(components))
+        self.components = tuple(c._for_model(kind.name, files) for c in _distinct(components, files))
         self.names = tuple(component.name for component in self.components)
 
         given = {k: v for k, v in {"kij": kij, "lij": lij, **options}.items() if v is not None}
@@ -95,14 +95,7 @@ class Mixture:
             files,
             needs_kij="kij" in kind.pair_parameters,
         )
-        self._parameters = np.array(
-            [
-                self._pairs[i, j].values.get(key, 0.0) if (i, j) in self._pairs else 0.0
-                for key, i, j in self._equations.pair_keys()
-            ]
-        )
-        self._shared = _Shared()
-        self._solids: dict[int, Solid] = {}
+        self._start()
 
     def __repr__(self) -> str:
         return f"Mixture({list(self.names)!r}, model={self.model!r})"
@@ -186,17 +179,33 @@ class Mixture:
     def _solid(self, i: int) -> Solid:
         if i not in self._solids:
             route = choose_route(self.components[i], self._solid_route)
-            self._solids[i] = Solid(self._pure(i), i, route)
+            self._solids[i] = Solid(self._subset([i]), i, route)
         return self._solids[i]
 
-    def _pure(self, i: int) -> "Mixture":
-        pure = object.__new__(Mixture)
-        pure.model, pure.components = self.model, (self.components[i],)
-        pure.names, pure._options = (self.names[i],), self._options
-        pure._solid_route, pure._pairs, pure._parameters = self._solid_route, {}, np.zeros(0)
-        pure._equations = type(self._equations)(pure.components, **self._options)
-        pure._shared, pure._solids = _Shared(), {}
-        return pure
+    def _subset(self, members: Sequence[int]) -> "Mixture":
+        """Some of the components, in their order here, with the same parameters."""
+        part = object.__new__(Mixture)
+        part.model, part._options, part._solid_route = self.model, self._options, self._solid_route
+        part.components = tuple(self.components[i] for i in members)
+        part.names = tuple(self.names[i] for i in members)
+        part._equations = type(self._equations)(part.components, **self._options)
+        part._pairs = {
+            (members.index(i), members.index(j)): record
+            for (i, j), record in self._pairs.items()
+            if i in members and j in members
+        }
+        part._start()
+        return part
+
+    def _start(self) -> None:
+        self._parameters = np.array(
+            [
+                self._pairs[i, j].values.get(key, 0.0) if (i, j) in self._pairs else 0.0
+                for key, i, j in self._equations.pair_keys()
+            ]
+        )
+        self._shared = _Shared()
+        self._solids: dict[int, Solid] = {}
 
     def _with_parameters(self, values: Array) -> "Mixture":
         """This mixture with other binary parameters, in the order of the model's `pair_keys`."""
@@ -225,6 +234,10 @@ class Mixture:
         return changed
 
     def _warn_if_extrapolated(self, T: float, amounts: Array, solids: Sequence[int] = ()) -> None:
+        for message in self._extrapolations(T, amounts, solids):
+            warnings.warn(message, RangeWarning, stacklevel=3)
+
+    def _extrapolations(self, T: float, amounts: Array, solids: Sequence[int]) -> list[str]:
         ranges = {
             f"The binary parameters of {self.names[i]} + {self.names[j]} were": record.range_K
             for (i, j), record in self._pairs.items()
@@ -232,22 +245,20 @@ class Mixture:
         }
         for i in solids:
             ranges[f"The sublimation pressure of {self.names[i]} was"] = self._solid(i).range_K
-        for subject, span in ranges.items():
-            if span and not span[0] - _EXTRAPOLATION_MARGIN <= T <= span[1] + _EXTRAPOLATION_MARGIN:
-                warnings.warn(
-                    f"{subject} fitted from {span[0]:g} to {span[1]:g} K; this state is outside.",
-                    RangeWarning,
-                    stacklevel=3,
-                )
+        return [
+            f"{subject} fitted from {span[0]:g} to {span[1]:g} K, and used outside that range."
+            for subject, span in ranges.items()
+            if span and not span[0] - _EXTRAPOLATION_MARGIN <= T <= span[1] + _EXTRAPOLATION_MARGIN
+        ]
 
 
 _ROUTES: dict[str, tuple[str, ...]] = {"solid_route": SOLID_ROUTES}
 
 
-def _distinct(given: Sequence[str | Component]) -> list[Component]:
+def _distinct(given: Sequence[str | Component], files: Sequence[ParameterFile]) -> list[Component]:
     if isinstance(given, str) or not isinstance(given, Sequence) or not given:
         raise InputError(f"Give the components as a list, such as ['CO2', 'ethanol']: {given!r}.")
-    components = [c if isinstance(c, Component) else Component(c) for c in given]
+    components = [c if isinstance(c, Component) else named(c, files) for c in given]
     for n, one in enumerate(components):
         for other in components[:n]:
             if one.name == other.name or (one.cas and one.cas == other.cas):

@@ -1,7 +1,7 @@
 """Keeping a state block on the phases that the numeric flash finds."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -73,6 +73,34 @@ class StreamKeeper(Keeper):
         by_enthalpy = (self._by_enthalpy or keep_enthalpy) and not b.temperature.fixed
         self.take(self._flash(self._enthalpy() if by_enthalpy and not self._feed()[1] else None))
 
+    def set(self, flows: Mapping[str, float], T: float, P: float) -> None:
+        """Flash at these values, or at the fixed ones. Flows that are not named are zero."""
+        b = self.block
+        given = [(v, flows.get(j, 0.0)) for j, v in b.flow_mol_comp.items()]
+        for variable, value in (*given, (b.temperature, T), (b.pressure, P)):
+            if not variable.fixed:
+                variable.set_value(value, skip_validation=True)
+        self.take(self._flash(None))
+
+    def copy(self, source: "StreamKeeper") -> None:
+        """Take on the state of another block of the same package, without a flash."""
+        for j, flow in self.block.flow_mol_comp.items():
+            flow.set_value(source.block.flow_mol_comp[j].value, skip_validation=True)
+        self.take(source.equilibrium())
+        self._last_flash = source._last_flash
+
+    def equilibrium(self) -> Equilibrium:
+        """The numeric state at the block's values."""
+        found = self._flash(None)
+        if len(self.block.phases_present) > 1 and self.block.component("enth_mol_phase") is not None:
+            # Where a pure substance boils or melts, T and P do not fix the amounts.
+            z = self._feed()[0]
+            if (distance := self._distance(found, z)) > _NEGLIGIBLE:
+                other = self._flash(self._phase_enthalpy())
+                if self._distance(other, z) + abs(other.T / found.T - 1) < distance:
+                    return other
+        return found
+
     def follow(self, keep_enthalpy: bool) -> None:
         try:
             self.restart(keep_enthalpy)
@@ -105,14 +133,8 @@ class StreamKeeper(Keeper):
         if empty != layout.phases.empty:
             return math.inf
         T, P = b.temperature.value, b.pressure.value
-        found = self._flash(None)
-        worst = self._distance(found, z)
-        if worst > _NEGLIGIBLE and len(layout.fluids) + len(layout.phases.solids) > 1:
-            # Where a pure substance boils or melts, T and P do not fix the amounts.
-            if b.component("enth_mol_phase") is not None:
-                other = self._flash(self._phase_enthalpy())
-                if (closer := self._distance(other, z) + abs(other.T / T - 1)) < worst:
-                    found, worst = other, closer
+        found = self.equilibrium()
+        worst = self._distance(found, z) + abs(found.T / T - 1)
         self._check_supported(self._significant(found, z))
         if self._by_enthalpy:
             worst = max(worst, abs(b.enth_mol.value - self._phase_enthalpy()) / 1e4)
@@ -146,6 +168,11 @@ class StreamKeeper(Keeper):
             yield from self.equations.split.solid_share.values()
 
     def notes(self) -> list[str]:
+        b, z = self.block, self._feed()[0]
+        solids, T = self.equations.phases.solids, b.temperature.value
+        return [*self._routing(), *b.params.mixture._extrapolations(T, z * (z > _TRACE), solids)]
+
+    def _routing(self) -> list[str]:
         b, phases = self.block, self.equations.phases
         unit = _separator_fed_by(b)
         if unit is None or phases.empty or not phases.fluids:
@@ -200,6 +227,8 @@ class StreamKeeper(Keeper):
                 found = flash_tp(mixture, z, inputs.temperature(T), P, solids, near)
             else:
                 found = flash_at_pressure(mixture, z, P, "enth_mol", enthalpy, solids, T, near)
+            if enthalpy is not None and len(found.phases) <= np.count_nonzero(z):
+                key = (key[0], found.T, P, None, key[4])  # the T-P flash would give the same
             self._last_flash = key, found
         return self._last_flash[1]
 

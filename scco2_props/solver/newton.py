@@ -13,7 +13,7 @@ from scipy.sparse.linalg import splu
 
 from scco2_props.equations.keeper import Keeper, keepers_in
 from scco2_props.equilibrium.compiled import Array
-from scco2_props.errors import Scco2Error
+from scco2_props.errors import ConvergenceError, NoSolutionError, Scco2Error
 from scco2_props.solver.program import Program
 from scco2_props.solver.snapshot import Snapshot
 
@@ -21,18 +21,21 @@ _MAX_STEPS = 20
 _CLOSE = 1e-4  # scaled residual from which a solver needs no help
 
 
-def approach(model: Any, tolerance: float = _CLOSE) -> bool:
-    """Bring the model close to its solution; if that fails, leave it as it was."""
+def approach(model: Any, tolerance: float = _CLOSE) -> Scco2Error | None:
+    """Bring the model close to its solution. If that fails, leave it as it was, and say why."""
     keepers, start = keepers_in(model), Snapshot(model)
+    failure: Scco2Error = ConvergenceError("Newton's method did not converge.")
     # Enthalpy is the safer guide through a change of phase; T, where a balance does not set it.
     for keep_enthalpy in (True, False):
         try:
             if _iterate(model, keepers, keep_enthalpy, tolerance):
-                return True
+                return None
+        except NoSolutionError as error:
+            failure = error
         except (Scco2Error, ArithmeticError, ValueError, InfeasibleConstraintException):
             pass
         start.restore()
-    return False
+    return failure
 
 
 def _iterate(model: Any, keepers: Sequence[Keeper], keep_enthalpy: bool, tolerance: float) -> bool:

@@ -40,7 +40,7 @@ def solve_with_stable_phases(model: Any, run: Callable[[], SolverResults]) -> So
     An optimum on a phase boundary is found from the side that has the extra phase, where the
     boundary is a bound. The other side is then tried, and the better of the two is kept.
     """
-    keepers = keepers_in(model)
+    keepers = [keeper for keeper in keepers_in(model) if not keeper.pinned]
     roots = model.values() if model.is_indexed() else [model]
     goals = [goal for root in roots for goal in root.component_data_objects(pyo.Objective, True)]
     wrong, _ = _disagreeing(keepers)

@@ -7,7 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.opt import SolverResults
 
-from scco2_props.equations.keeper import keepers_in
+from scco2_props.equations.keeper import notes_of
 from scco2_props.errors import InputError
 from scco2_props.solver.bundled import run_pounce
 from scco2_props.solver.phase_loop import solve_with_stable_phases
@@ -60,7 +60,7 @@ def solve(
     except BaseException:
         start.restore()
         raise
-    notes = [note for keeper in keepers_in(model) for note in keeper.notes()]
+    notes = notes_of(model)
     for note in notes:
         _log.warning(note)
     vars(results)["notes"] = notes

@@ -4,6 +4,7 @@ import copy
 import os
 import warnings
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from numpy.polynomial import Polynomial
 
@@ -12,7 +13,11 @@ from scco2_props.substances.constants import MEANINGS, Constant, checked_constan
 from scco2_props.substances.databank import databank_constants
 from scco2_props.substances.heat_capacity import HeatCapacity, databank_heat_capacity
 from scco2_props.substances.names import identify, normalized, unknown_name
-from scco2_props.substances.parameter_files import ParameterFile, shipped_parameter_files
+from scco2_props.substances.parameter_files import (
+    ComponentRecord,
+    ParameterFile,
+    shipped_parameter_files,
+)
 from scco2_props.substances.sigma_profiles import (
     SigmaProfile,
     read_sigma_profile,
@@ -147,7 +152,13 @@ class Component:
         resolved = copy.copy(self)
         resolved._recorded = self._from_files(model, files)
         resolved._check_order()
+        own = [r.cp_ig for file in files for r in file.components if r.cp_ig and self._matches(r)]
+        if own and self._cp_ig is None:
+            resolved._cp_ig = _polynomial_heat_capacity(own[0], self.name)
         return resolved
+
+    def _matches(self, record: ComponentRecord) -> bool:
+        return record.cas == self.cas if record.cas and self.cas else self._answers_to(record.name)
 
     def _with_constants(self, values: dict[str, float]) -> "Component":
         changed = copy.copy(self)
@@ -161,12 +172,7 @@ class Component:
                 record
                 for file in group
                 for record in file.components
-                if (not record.models or model in record.models)
-                and (
-                    record.cas == self.cas
-                    if record.cas and self.cas
-                    else self._answers_to(record.name)
-                )
+                if (not record.models or model in record.models) and self._matches(record)
             ]
             layers += [r.constants for r in sorted(records, key=lambda r: not r.models)]
         return _merged(layers)
@@ -180,6 +186,14 @@ class Component:
                 f"{self.name}: Tm = {Tm.value:g} K ({Tm.source}) is not below Tc = {Tc.value:g} K "
                 f"({Tc.source}). Both are in kelvin."
             )
+
+
+def named(name: str, files: Sequence[ParameterFile], **keywords: Any) -> Component:
+    """A component by name, which may be known to the user's parameter files alone."""
+    if isinstance(name, str):
+        listed = any(normalized(r.name) == normalized(name) for f in files for r in f.components)
+        keywords["lookup"] = not listed or identify(name) is not None
+    return Component(name, **keywords)
 
 
 def _merged(layers: Iterable[dict[str, Constant]]) -> dict[str, Constant]:

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from scco2_props._storage import write_atomically
+from scco2_props._storage import read_text, write_atomically
 from scco2_props.errors import InputError
 from scco2_props.substances.constants import Constant, checked_constant, finite_number, suggestion
 
@@ -27,6 +27,7 @@ class ComponentRecord:
     cas: str | None
     models: tuple[str, ...]
     constants: dict[str, Constant]
+    cp_ig: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,8 @@ def read_parameter_file(path: str | os.PathLike[str]) -> ParameterFile:
     """Read and check a parameter file."""
     path = Path(path)
     try:
-        if path.stat().st_size > _MAX_BYTES:
-            raise InputError(f"{path} is over {_MAX_BYTES // 10**6} MB: not a parameter file.")
-        content = json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
+        content = json.loads(read_text(path, _MAX_BYTES))
+    except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}.") from error
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f'{path} is not a parameter file: it needs "format": "{FORMAT}".')
@@ -121,14 +118,15 @@ class _Fields:
 
 
 def _component(entry: _Fields, source: str, models: tuple[str, ...]) -> ComponentRecord:
-    entry.allow("name cas models values estimated source note")
+    entry.allow("name cas models values cp_ig estimated source note")
     source, estimated = entry.get("source", str, source), entry.names("estimated")
     constants = {
         key: Constant(checked_constant(key, value, entry.where), source, key in estimated)
         for key, value in entry.get("values", dict).items()
     }
     name, cas = entry.get("name", str), entry.get("cas", str, None)
-    return ComponentRecord(name, cas, entry.names("models") or models, constants)
+    cp_ig = tuple(finite_number(c, f"{entry.where}: cp_ig") for c in entry.get("cp_ig", list, []))
+    return ComponentRecord(name, cas, entry.names("models") or models, constants, cp_ig)
 
 
 def _pair(entry: _Fields, source: str, models: tuple[str, ...]) -> PairRecord:

@@ -1,6 +1,5 @@
 """Sigma profiles for COSMO-SAC 2010: the record, users' files, and the shipped set."""
 
-import codecs
 import os
 import re
 from collections.abc import Mapping
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scco2_props._storage import write_atomically
+from scco2_props._storage import read_text, write_atomically
 from scco2_props.errors import InputError
 from scco2_props.substances.sigma_dmol3 import parse_dmol3
 from scco2_props.substances.sigma_format import format_sigma, parse_sigma
@@ -97,8 +96,8 @@ class SigmaProfile:
 def read_sigma_profile(path: str | os.PathLike[str]) -> SigmaProfile:
     """Read a `.sigma` file or a DMol3 `.cosmo` file; the content tells which it is."""
     file = Path(path)
+    text = read_text(file, _MOST_BYTES)
     try:
-        text = _read_text(file)
         if not text.lstrip().startswith("#") and "DMol3/COSMO Results" in text:
             surface, volume = parse_dmol3(text)
             areas = profile_areas(surface, file.name)
@@ -125,21 +124,3 @@ def shipped_sigma_profile(cas: str) -> SigmaProfile | None:
     return read_sigma_profile(file) if file.is_file() else None
 
 
-def _read_text(file: Path) -> str:
-    try:
-        if not file.is_file():
-            raise InputError("There is no such file; give the path of a .sigma or .cosmo file.")
-        with file.open("rb") as stream:
-            data = stream.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"It cannot be read: {error.strerror}.") from error
-    if len(data) > _MOST_BYTES:
-        raise InputError(f"It is over {_MOST_BYTES // 10**6} MB, too large for a sigma profile.")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    # A byte from another code page is harmless in a name, and is refused later in a number.
-    return re.sub(r"\r\n?", "\n", data.decode(encoding, errors="replace"))

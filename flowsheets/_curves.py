@@ -1,0 +1,91 @@
+"""Phase boundaries as smooth expressions of one variable, made exact at each optimum."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from scco2_flowsheets._plant import PYOMO_UNITS, Plant
+from scipy.optimize import brentq
+
+import scco2_props as sc
+from scco2_props.equilibrium.flash import solid_states
+from scco2_props.equilibrium.melting import MeltingLine
+from scco2_props.equilibrium.saturation import Line
+
+_AGREEMENT = 2e-6
+
+
+def curve(
+    plant: Plant, name: str, exact: Callable[[float], float], of: Any, unit: str, nodes: int = 13
+) -> Any:
+    """`exact(of)` as an expression, over the bounds of the variable `of`.
+
+    It interpolates in ln `of` with multiquadrics, which stay tame beside a kink.
+    """
+    exact = cache(exact)
+    start = pyo.value(of)
+    low, high = np.log([min(of.lb, start), max(of.ub, start)] if hasattr(of, "lb") else [start] * 2)
+    size, shape = abs(exact(start)), 0.0
+    if high > low:
+        places, width = np.linspace(0.0, 1.0, nodes), 2 / nodes
+        values = [exact(float(np.exp(low + place * (high - low)))) / size for place in places]
+        basis = np.hypot(np.subtract.outer(places, places), width)
+        matrix = np.block([[basis, np.ones((nodes, 1))], [np.ones(nodes), 0.0]])
+        weights = np.linalg.solve(matrix, [*values, 0.0]).tolist()
+        here = (pyo.log(of / pyo.units.get_units(of)) - float(low)) / float(high - low)
+        terms = zip(weights, places.tolist(), strict=False)
+        shape = sum(weight * pyo.sqrt((here - place) ** 2 + width**2) for weight, place in terms)
+    offset = pyo.Param(initialize=1 - pyo.value(shape), mutable=True)
+    plant.fs.add_component(f"{name}_offset", offset)
+    plant.fs.add_component(name, pyo.Expression(expr=(shape + offset) * size * PYOMO_UNITS[unit]))
+
+    def make_exact() -> bool:
+        gap = exact(pyo.value(of)) / size - pyo.value(shape + offset)
+        if abs(gap) > _AGREEMENT:
+            offset.set_value(offset.value + gap)
+        return abs(gap) > _AGREEMENT
+
+    plant.curves.append(make_exact)
+    return plant.fs.component(name)
+
+
+def pure_co2(plant: Plant) -> sc.Mixture:
+    return plant.mixture._subset([0])
+
+
+def condensing_temperature(co2: sc.Mixture, P: float) -> float:
+    """Below this, CO2 gas turns liquid or, under its triple point's pressure, to dry ice."""
+    one, gas = np.ones(1), co2._fluid
+
+    def frost(T: float) -> float:
+        return gas.state(T, P, one, "vapor").ln_phi[0] - solid_states(co2, one, T, P, [0])[0].ln_phi
+
+    frosts = brentq(frost, 140.0, 235.0) if P < 8e5 else 0.0
+    try:
+        return max(frosts, Line(co2, one, "T", P).saturation(bubble=True).at.T)
+    except sc.NoSolutionError as error:
+        raise sc.InputError(
+            f"CO2 does not condense at {P / 1e6:g} MPa. Keep the loop below its critical pressure."
+        ) from error
+
+
+def melting_temperature(mixture: sc.Mixture, solute: str) -> Callable[[float], float]:
+    """Of P, for CO2 and the solute alone. Past either end of the line it holds that end's value."""
+    line = MeltingLine(mixture, solute)
+
+    def at(P: float) -> float:
+        try:
+            return line.at_pressure(P).at.T
+        except sc.NoSolutionError:
+            ties = list(line.ties())
+            return (ties[0] if P < ties[0].at.P else max(ties, key=lambda tie: tie.at.P)).at.T
+
+    return at
+
+
+def along_pressure(T_at: Callable[[float], float], low: float, high: float) -> Callable[[], Any]:
+    """A line for the phase diagram, computed when it is drawn: temperatures and pressures."""
+    pressures = np.linspace(low, high, 40).tolist()
+    return lambda: ([T_at(P) for P in pressures], pressures)

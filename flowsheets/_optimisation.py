@@ -1,0 +1,222 @@
+"""Optimising a simulated plant, or finding which of its specifications conflict."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pyomo.environ as pyo
+from scco2_flowsheets import _simulation as simulation
+from scco2_flowsheets._plant import Plant
+from scco2_flowsheets._simulation import log
+
+from scco2_props.equations.keeper import keepers_in
+from scco2_props.errors import ConvergenceError, InfeasibleError, InputError, Scco2Error
+from scco2_props.solver.bundled import run_pounce
+from scco2_props.solver.phase_loop import AGREEMENT, solve_with_stable_phases
+from scco2_props.solver.snapshot import Snapshot
+
+ACTIVE = 1e-4  # a scaled margin, or a share of a decision's range, that counts as zero
+_MET = -1e-6
+_MAX_ROUNDS = 40
+_MAX_FAILURES = 5
+_SEARCHES = 3  # for a feasible point, before a case is called infeasible
+_OPTIONS = {"max_iter": 100, "max_wall_time": 120.0, "mu_init": 1e-4, "tol": 1e-8}
+
+
+def optimize(plant: Plant) -> Any:
+    """From a simulated state. If this fails, the model is left as it was."""
+    before = Snapshot(plant.model)
+    try:
+        if plant.values() != plant.clipped(plant.values()):
+            simulation.simulate_somewhere(plant, simulation.starts(plant))
+        _become_feasible(plant)
+        log.info("Optimising")
+        return _descend(plant, seeking_feasibility=False)
+    except BaseException:
+        before.restore()
+        plant.simulating()
+        raise
+
+
+def bounds_reached(plant: Plant) -> dict[str, str]:
+    """For each decision on a bound, "min", "max" or "fixed"."""
+    found = {}
+    for name, variable in plant.decisions.items():
+        low, high = variable.bounds
+        if low == high:
+            found[name] = "fixed"
+        elif min(variable.value - low, high - variable.value) <= ACTIVE * (high - low):
+            found[name] = "min" if variable.value < (low + high) / 2 else "max"
+    return found
+
+
+def _become_feasible(plant: Plant) -> None:
+    closest: list[tuple[float, InfeasibleError]] = []
+    failure: Scco2Error | None = None
+    others = simulation.starts(plant)
+    next(others)
+    for search in range(_SEARCHES):
+        try:
+            if search:
+                simulation.simulate_somewhere(plant, others)
+            _switch_to_optimising(plant)
+            if _shortfall(plant) > 0:
+                log.info("Looking for a design that meets the specifications")
+                with _elastic(plant):
+                    _descend(plant, seeking_feasibility=True)
+        except InputError:
+            raise
+        except Scco2Error as error:
+            failure = failure or error
+            continue
+        if _shortfall(plant) == 0:
+            return
+        closest.append((_shortfall(plant), _conflict(plant)))
+        # Two searches that end equally far off have found the same nearest design.
+        if len(closest) > 1 and abs(closest[-1][0] / closest[0][0] - 1) < 0.01:
+            break
+    raise min(closest, key=lambda found: found[0])[1] if closest else failure  # type: ignore[misc]
+
+
+def _switch_to_optimising(plant: Plant) -> None:
+    plant.optimising()
+    for keeper in keepers_in(plant.fs.specifications):
+        keeper.restart()
+    _refine(plant)
+
+
+def _refine(plant: Plant) -> bool:
+    changed = [refine() for refine in plant.refinements]
+    return simulation.make_curves_exact(plant) or any(changed)
+
+
+def _shortfall(plant: Plant) -> float:
+    return -sum(s.margin for s in plant.specifications.values() if s.margin < 10 * _MET)
+
+
+def _conflict(plant: Plant) -> InfeasibleError:
+    specifications = sorted(plant.specifications.items(), key=lambda item: item[1].margin)
+    names, parts = [], []
+    for name, specification in specifications:
+        if specification.margin < ACTIVE:
+            names.append(name)
+            detail = ""
+            if specification.shown and specification.margin < -ACTIVE:
+                value, limit = (f.kind.show(f.value) for f in specification.shown)
+                detail = f": {value} at best, against {limit}"
+            parts.append(f"{name} ({specification.text}{detail})")
+    for name, side in bounds_reached(plant).items():
+        names.append(name)
+        shown = plant.kinds[name].show(plant.decisions[name].value)  # type: ignore[union-attr]
+        parts.append(f"{name} {'fixed at' if side == 'fixed' else side} {shown}")
+    return InfeasibleError(
+        f"The case is infeasible. These conflict: {'; '.join(parts)}. Relax one of them.", tuple(names)
+    )
+
+
+def _descend(plant: Plant, seeking_feasibility: bool) -> Any:
+    """Solve within a box about the last good point, which shrinks whenever a solve fails."""
+    bounds = {name: v.bounds for name, v in plant.decisions.items() if not v.fixed}
+    reach, failures = 1.0, 0
+    for _ in range(_MAX_ROUNDS):
+        good = Snapshot(plant.model)
+        try:
+            with _boxed(plant, bounds, reach) as box, _pinned(plant):
+                results = solve_with_stable_phases(
+                    plant.model, lambda: run_pounce(plant.model, _OPTIONS, tee=False)
+                )
+            changed = _refine(plant)
+            log.info("  %s", _progress(plant, seeking_feasibility))
+            if not changed and not (seeking_feasibility and _shortfall(plant) > 0):
+                _verify(plant)
+        except InputError:
+            raise
+        except Scco2Error as error:
+            log.info("  Taking a shorter step: %s", error)
+            good.restore()
+            for keeper in keepers_in(plant.fs.specifications):
+                keeper.restart()
+            simulation.make_curves_exact(plant)
+            reach, failures = min(reach, 0.5) / 3, failures + 1
+            if failures > _MAX_FAILURES:
+                raise ConvergenceError(f"No verified optimum was reached. {error}") from error
+            continue
+        hemmed_in = any(
+            abs(plant.decisions[name].value - edge) < ACTIVE * (bounds[name][1] - bounds[name][0])
+            for name, edges in box.items()
+            for edge in edges
+            if edge not in bounds[name]
+        )
+        if not changed and (not hemmed_in or (seeking_feasibility and _shortfall(plant) == 0)):
+            return results
+        reach *= 1.5 if hemmed_in else 1.0
+    raise ConvergenceError(f"The optimum did not settle in {_MAX_ROUNDS} rounds.")
+
+
+def _progress(plant: Plant, seeking_feasibility: bool) -> str:
+    if seeking_feasibility:
+        return f"shortfall {_shortfall(plant):.3g}"
+    objective = plant.figures[plant.objective_name]
+    return f"{plant.objective_name} {objective.kind.show(objective.value)}"
+
+
+def _verify(plant: Plant) -> None:
+    """The pinned streams must have come out as the flash finds them, but for their names."""
+    for need in plant.needs:
+        keeper = need.state._phase_keeper
+        if need.pinned and keeper.deviation() > AGREEMENT:
+            before = pyo.value(need.state.vol_mol), need.state.temperature.value
+            keeper.restart()
+            after = pyo.value(need.state.vol_mol), need.state.temperature.value
+            if need.holds(need.state) and max(abs(a / b - 1) for a, b in zip(after, before, strict=True)) > AGREEMENT:
+                raise ConvergenceError(f"{need.state.name} is not in its stable state.")
+    simulation.check_needs(plant)
+
+
+@contextmanager
+def _boxed(
+    plant: Plant, bounds: dict[str, tuple[float, float]], reach: float
+) -> Iterator[dict[str, tuple[float, float]]]:
+    box = {}
+    for name, (low, high) in bounds.items():
+        variable, step = plant.decisions[name], reach * (high - low)
+        box[name] = variable.bounds = max(low, variable.value - step), min(high, variable.value + step)
+    try:
+        yield box
+    finally:
+        for name, limits in bounds.items():
+            plant.decisions[name].bounds = limits
+
+
+@contextmanager
+def _pinned(plant: Plant) -> Iterator[None]:
+    """Pin each stream that has a guarded need, and the states that arcs make equal to it."""
+    states = [need.state for need in plant.needs if need.pinned]
+    for arc in plant.arcs:
+        ends = [simulation.state_at(port) for port in arc.ports]
+        states += ends if any(end in states for end in ends) else []
+    for state in states:
+        state._phase_keeper.pinned = True
+    try:
+        yield
+    finally:
+        for state in states:
+            state._phase_keeper.pinned = False
+
+
+@contextmanager
+def _elastic(plant: Plant) -> Iterator[None]:
+    """Minimise the sum of the shortfalls instead of the objective."""
+    fs, specifications = plant.fs, plant.specifications.values()
+    for specification in specifications:
+        specification.block.shortfall.unfix()
+        specification.block.shortfall.set_value(max(-specification.margin, 0.0))
+    fs.objective.deactivate()
+    fs.total_shortfall = pyo.Objective(expr=sum(s.block.shortfall for s in specifications))
+    try:
+        yield
+    finally:
+        fs.del_component(fs.total_shortfall)
+        fs.objective.activate()
+        for specification in specifications:
+            specification.block.shortfall.fix(0.0)

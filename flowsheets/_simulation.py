@@ -1,0 +1,147 @@
+"""Solving a plant at given decisions, from no guess: unit by unit, then all at once."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pyomo.environ as pyo
+from idaes.core import StateBlockData
+from scco2_flowsheets._plant import Plant, state_at
+from scipy.stats import qmc
+
+from scco2_props.equations.keeper import keepers_in
+from scco2_props.errors import ConvergenceError, InputError, NoSolutionError, Scco2Error
+from scco2_props.solver.newton import approach
+from scco2_props.solver.snapshot import Snapshot
+
+log = logging.getLogger("scco2_flowsheets")
+_CONVERGED = 1e-10
+_OTHER_STARTS = 8
+_PHASE_WORDS = {"Vap": "vapour", "Liq": "liquid", "Liq2": "a second liquid", "Sol": "solid"}
+
+
+def simulate(plant: Plant) -> None:
+    """Solve at the decisions' present values. If that fails, the model is left as it was."""
+    plant.simulating()
+    before = Snapshot(plant.model)
+    try:
+        with _unbounded(plant):
+            make_curves_exact(plant)
+            plant.guess()
+            for unit in plant.units:
+                _solve_unit(plant, unit)
+            log.info("Closing the recycle")
+            converge(plant)
+    except BaseException:
+        before.restore()
+        raise
+
+
+def converge(plant: Plant) -> None:
+    """Solve the whole square model from its present values."""
+    if failure := approach(plant.model, _CONVERGED):
+        raise type(failure)(f"With the recycle closed: {failure}")
+    check_needs(plant)
+
+
+def make_curves_exact(plant: Plant) -> bool:
+    """Whether any had to change."""
+    return any([make_exact() for make_exact in plant.curves])  # noqa: C419
+
+
+def starts(plant: Plant) -> Iterator[dict[str, float]]:
+    """Values to try: the present ones, repaired, then others spread over the bounds."""
+    yield plant.clipped(plant.repair(plant.clipped(plant.values())))
+    bounds = {name: variable.bounds for name, variable in plant.decisions.items()}
+    for shares in qmc.Halton(len(bounds), seed=0).random(_OTHER_STARTS):
+        pairs = zip(bounds.items(), shares, strict=True)
+        spread = {name: low + share * (high - low) for (name, (low, high)), share in pairs}
+        yield plant.clipped(plant.repair(spread))
+
+
+def simulate_somewhere(plant: Plant, candidates: Iterator[dict[str, float]]) -> None:
+    """Simulate at the first of the candidates at which the plant works."""
+    original, errors = plant.values(), []
+    for values in candidates:
+        plant.move_to(values)
+        try:
+            return simulate(plant)
+        except InputError:
+            plant.move_to(original)
+            raise
+        except Scco2Error as error:
+            log.info("The plant does not work here: %s", error)
+            errors.append(error)
+    plant.move_to(original)
+    raise ConvergenceError(
+        f"The plant works at none of {len(errors)} points tried within the bounds. "
+        + (f"At the first: {errors[0]}" if errors else "")
+    )
+
+
+def check_needs(plant: Plant, within: Any = None) -> None:
+    for need in plant.needs:
+        state = need.state
+        if (within is None or _belongs(state, within)) and not need.holds(state):
+            found = " + ".join(_PHASE_WORDS[phase] for phase in state.phases_present)
+            raise NoSolutionError(
+                f"The plant needs {need.text}, but at {state.temperature.value:.1f} K and "
+                f"{state.pressure.value / 1e6:.3g} MPa there is {found}."
+            )
+
+
+def _solve_unit(plant: Plant, unit: Any) -> None:
+    log.info("Starting %s", unit.local_name)
+    inlets = [state for state in plant.feeds.values() if _belongs(state, unit)]
+    own_feeds = [getattr(unit, "solid_feed", {0: None})[0]]
+    held = [v for state in inlets if state not in own_feeds for v in state.flow_mol_comp.values()]
+    for arc in plant.arcs:
+        if arc.destination.parent_block() is unit:
+            inlets.insert(0, inlet := state_at(arc.destination))
+            source = state_at(arc.source)
+            if plant.units.index(arc.source.parent_block()) < plant.units.index(unit):
+                inlet._phase_keeper.copy(source._phase_keeper)
+            held += [v for group in inlet.define_state_vars().values() for v in group.values()]
+    if hasattr(unit, "estimate_states"):
+        unit.estimate_states(0)
+    else:
+        main = max(inlets, key=lambda state: pyo.value(state.flow_mol))
+        for keeper in keepers_in(unit):
+            if isinstance(keeper.block, StateBlockData) and keeper.block not in inlets:
+                keeper.copy(main._phase_keeper)  # type: ignore[attr-defined]
+    # The specifications that are written on a unit refer to decisions alone, which are fixed.
+    with _fixed(held):
+        failure = approach(unit, 1e-6)
+    if failure:
+        raise type(failure)(f"In the {unit.local_name.replace('_', ' ')}: {failure}")
+    check_needs(plant, unit)
+
+
+def _belongs(component: Any, unit: Any) -> bool:
+    return component.name.startswith(f"{unit.name}.")
+
+
+@contextmanager
+def _fixed(variables: list[Any]) -> Iterator[None]:
+    free = [variable for variable in variables if not variable.fixed]
+    for variable in free:
+        variable.fix(variable.value, skip_validation=True)
+    try:
+        yield
+    finally:
+        for variable in free:
+            variable.unfix()
+
+
+@contextmanager
+def _unbounded(plant: Plant) -> Iterator[None]:
+    """A base case may lie outside the optimiser's bounds."""
+    bounds = [(variable, variable.bounds) for variable in plant.decisions.values()]
+    for variable, _ in bounds:
+        variable.bounds = (None, None)
+    try:
+        yield
+    finally:
+        for variable, limits in bounds:
+            variable.bounds = limits

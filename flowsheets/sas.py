@@ -1,0 +1,126 @@
+"""Supercritical antisolvent precipitation: a solution sprayed into CO2, for the least cost."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from scco2_flowsheets import _common_settings as common
+from scco2_flowsheets import _equipment as equipment
+from scco2_flowsheets import _loop, _steps
+from scco2_flowsheets._economics import material_cost, utility_cost
+from scco2_flowsheets._guards import MeltGuard
+from scco2_flowsheets._miscibility import require_miscibility
+from scco2_flowsheets._plant import Plant
+from scco2_flowsheets._settings import Setting
+from scco2_flowsheets._steps import initialize, optimize, result, simulate
+
+from scco2_props.files import quantities as q
+from scco2_props.unit_models import Collector
+
+__all__ = ["build", "initialize", "optimize", "result", "simulate"]
+
+u = pyo.units
+_SETTINGS = [
+    *common.substance_settings("naproxen", "prsv-mhv1-cosmosac"),
+    Setting("cosolvent", "ethanol", "The solvent of the feed solution"),
+    common.decision("precipitator_temperature", q.TEMPERATURE, "In the precipitator", "40 C", "35 C", "60 C"),
+    common.decision("precipitator_pressure", q.PRESSURE, "In the precipitator", "15 MPa", "8 MPa", "25 MPa"),
+    common.decision("co2_ratio", q.NUMBER, "Mass of CO2 over mass of solution", 30.0, 3.0, 100.0),
+    common.decision("feed_concentration", q.FRACTION, "Mass fraction of solute; with no start, near saturation", None, 0.001, 0.7),
+    common.decision("separator_temperature", q.TEMPERATURE, "In the solvent separator", "30 C", "10 C", "70 C"),
+    common.decision("separator_pressure", q.PRESSURE, "Also the condenser's", "5 MPa", "2 MPa", "6 MPa"),
+    common.specification("minimum_yield", "80 %", "Share of the solute that is collected", q.FRACTION),
+    common.specification("feed_saturation", "90 %", "The feed's highest fugacity over the solid's", q.FRACTION),
+    common.MISCIBILITY_MARGIN,
+    *common.LOOP,
+    *common.UTILITY_PRICES,
+    *common.SOLVENT_PRICES,
+]
+
+
+def build(case: _steps.CasePath = None, **settings: Any) -> Any:
+    """The plant as a square model, from a case file and keywords: SI numbers, or text with units."""
+    return _steps.built("sas", _SETTINGS, _assemble, case, settings)
+
+
+def _assemble(case: dict[str, Any]) -> Any:
+    mixture = _steps.mixture_of(case, case["cosolvent"])
+    _, solvent, solute = mixture.names
+    plant = Plant("sas", _SETTINGS, case, mixture, solids=[solute], second_liquid=True)
+    fs = plant.fs
+    T, P = fs.precipitator_temperature, fs.precipitator_pressure
+
+    pump = _loop.co2_supply(plant, fs.separator_pressure, P)
+    heater = equipment.exchanger(plant, "co2_heater", (3, 0), T)
+    solution_pump = equipment.liquid_pump(plant, "solution_pump", (4, -1), P, "solution", [solvent, solute])
+    nozzle = equipment.mixer(plant, "nozzle", (4, 0), ["co2", "solution"], P)
+    precipitator = equipment.exchanger(plant, "precipitator", (5, 0), T)
+    solids_filter = plant.add("filter", Collector, (6, 0))
+    valve = equipment.valve(plant, "let_down_valve", (6, 1), fs.separator_pressure)
+    reheater = equipment.exchanger(plant, "separator_heater", (4.5, 1), fs.separator_temperature)
+    separator = equipment.drum(plant, "separator", (3, 1))
+
+    plant.connect("pumped_co2", pump.outlet, heater.inlet)
+    plant.connect("antisolvent", heater.outlet, nozzle.co2)
+    plant.connect("pumped_solution", solution_pump.outlet, nozzle.solution)
+    plant.connect("spray", nozzle.outlet, precipitator.inlet)
+    plant.connect("suspension", precipitator.outlet, solids_filter.inlet)
+    plant.connect("filtrate", solids_filter.fluid_outlet, valve.inlet)
+    plant.connect("let_down", valve.outlet, reheater.inlet)
+    plant.connect("separator_feed", reheater.outlet, separator.inlet)
+    powder = plant.product("powder", solids_filter.solid_outlet)
+    spent = plant.product("spent_solvent", separator.liquid)
+    _loop.close_loop(plant, "gas", separator.gas, (1.5, 1))
+
+    feed, suspension = plant.feeds["solution"], plant.streams["suspension"]
+    fed, co2 = feed.flow_mass_comp[solute], plant.streams["antisolvent"].flow_mass_comp["CO2"]
+    fs.production = pyo.Constraint(expr=powder.flow_mass == fs.output)
+    fs.feed_strength = pyo.Constraint(expr=fed == fs.feed_concentration * feed.flow_mass)
+    fs.flow_ratio = pyo.Constraint(expr=co2 == fs.co2_ratio * feed.flow_mass)
+
+    plant.limit("minimum_yield", "Enough of the solute is collected", fs.output / fed, q.FRACTION, least=fs.minimum_yield)
+    for state in (feed, plant.streams["pumped_solution"]):
+        saturation = pyo.exp(state.ln_supersaturation[solute])
+        plant.limit("undersaturated_feed", "The feed is undersaturated", saturation, q.FRACTION, most=fs.feed_saturation)
+        equipment.one_fluid(plant, state, "in the feed", solid=False)
+    require_miscibility(plant, "precipitator", T, P)
+    equipment.one_fluid(plant, suspension, "in the precipitator", solid=True)
+    MeltGuard.of_stream(plant, "no_oiling_out", "The solute comes out solid, not as an oil", suspension)
+    plant.guess, plant.repair = partial(_guess, plant), partial(_repair, plant)
+    if case["feed_concentration"].start is None:
+        plant.move_to(plant.clipped(plant.values() | {"feed_concentration": _strongest_feed(plant)}))
+
+    dissolved = plant.streams["filtrate"].mole_frac_comp[solute]
+    cost = utility_cost(plant) + material_cost(plant, spent.flow_mass_comp[solvent], fed - fs.output)
+    plant.report("yield", fs.output / fed, q.FRACTION)
+    plant.report("supersaturation", suspension.mole_frac_comp[solute] / dissolved, q.NUMBER)
+    plant.report("solution_flow", feed.flow_mass, q.MASS_FLOW)
+    plant.report("solvent_in_recycle", plant.streams["recycle"].mole_frac_comp[solvent], q.FRACTION)
+    return plant.finish(cost / fs.output, "cost", q.MASS_PRICE)
+
+
+def _strongest_feed(plant: Plant) -> float:
+    """A mass fraction that is comfortably undersaturated."""
+    solvent, masses = plant.mixture.names[1], plant.mixture._molar_masses
+    x = 0.8 * equipment.solubility(plant, equipment.AMBIENT_T, equipment.AMBIENT_P, {solvent: 1})
+    return float(x * masses[2] / (x * masses[2] + (1 - x) * masses[1]))
+
+
+def _guess(plant: Plant) -> None:
+    fs, (_, solvent, solute) = plant.fs, plant.mixture.names
+    w, fed = fs.feed_concentration.value, pyo.value(fs.output) / 0.8
+    flows = (np.array([fs.co2_ratio.value, 1 - w, w]) * fed / w / plant.mixture._molar_masses).tolist()
+    plant.feeds["solution"]._phase_keeper.set({solvent: flows[1], solute: flows[2]}, 0.0, 0.0)
+    _loop.guess_loop(plant, flows[0], fs.separator_pressure, {solvent: 2e-3, solute: 1e-10})
+
+
+def _repair(plant: Plant, values: dict[str, float]) -> dict[str, float]:
+    """A clear feed, one fluid in the precipitator, and vapour in the separator."""
+    plant.move_to(values)
+    lowest = pyo.value(plant.fs.miscibility_pressure + plant.fs.miscibility_margin)
+    return values | {
+        "feed_concentration": _strongest_feed(plant),
+        "precipitator_pressure": max(values["precipitator_pressure"], lowest),
+        "separator_temperature": _loop.above_boiling(plant, values["separator_temperature"], values["separator_pressure"]),
+    }

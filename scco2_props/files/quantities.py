@@ -1,0 +1,94 @@
+"""Quantities with units, as people type them."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from scco2_props.errors import InputError
+
+_NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_ATMOSPHERE, _PSI, _POUND, _HOUR, _KWH = 101325.0, 6894.757293168, 0.45359237, 3600.0, 3.6e6
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of quantity. `units` maps each spelling to its factor, or (factor, offset), to SI."""
+
+    name: str
+    si: str
+    shown: str
+    units: dict[str, float | tuple[float, float]]
+
+    def conversion(self, unit: str) -> tuple[float, float] | None:
+        plain = _plain(unit)
+        if plain.startswith("mPa"):  # a thousand million times less than what was surely meant
+            return None
+        found = {_plain(name).lower(): v for name, v in self.units.items()}.get(plain.lower())
+        return (found, 0.0) if isinstance(found, int | float) else found
+
+    def read(self, text: object, what: str) -> float:
+        """The SI value of text such as "150 bar". A bare number passes only if it needs no unit."""
+        match = None if isinstance(text, bool) else _NUMBER.fullmatch(str(text).replace("\u2212", "-"))
+        if not match or not math.isfinite(float(match[1])) or match[2].startswith(","):
+            raise InputError(
+                f"{what}: {text!r} is not a {self.name}. Write it like \"{f'1.5 {self.shown}'.strip()}\"."
+            )
+        conversion = self.conversion(match[2])
+        if conversion is None:
+            problem = f"has the unknown unit {match[2]!r}" if match[2] else "needs a unit"
+            choices = ", ".join(unit for unit in self.units if unit) or "none"
+            raise InputError(f"{what}: {text!r} {problem}. A {self.name} takes: {choices}.")
+        return float(match[1]) * conversion[0] + conversion[1]
+
+    def converted(self, value: float) -> float:
+        """An SI value in the unit that is shown."""
+        factor, offset = self.conversion(self.shown) or (1.0, 0.0)
+        return (value - offset) / factor
+
+    def show(self, value: float) -> str:
+        return f"{self.converted(value):.5g} {self.shown}".strip()
+
+
+def _plain(unit: str) -> str:
+    text = unicodedata.normalize("NFKC", unit.replace("º", "°"))
+    return re.sub(r"[\s°^$€£()]|^deg(rees?)?\.?", "", text.strip())
+
+
+_CELSIUS, _FAHRENHEIT = (1.0, 273.15), (5 / 9, 273.15 - 32 * 5 / 9)
+TEMPERATURE = Kind(
+    "temperature",
+    "K",
+    "K",
+    {"K": 1, "C": _CELSIUS, "F": _FAHRENHEIT, "kelvin": 1, "celsius": _CELSIUS},
+)
+TEMPERATURE_GAP = Kind("temperature difference", "K", "K", {"K": 1, "C": 1, "F": 5 / 9})
+_PRESSURES: dict[str, float | tuple[float, float]] = {
+    "Pa": 1, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "mbar": 1e2, "atm": _ATMOSPHERE, "psi": _PSI,
+}  # fmt: skip
+PRESSURE = Kind(
+    "pressure",
+    "Pa",
+    "MPa",
+    _PRESSURES | {"bara": 1e5, "barg": (1e5, _ATMOSPHERE), "psia": _PSI, "psig": (_PSI, _ATMOSPHERE)},
+)
+PRESSURE_GAP = Kind("pressure difference", "Pa", "MPa", _PRESSURES)
+MASS_FLOW = Kind(
+    "mass flow",
+    "kg/s",
+    "kg/h",
+    {
+        f"{mass}/{time}": kg / seconds
+        for mass, kg in (("kg", 1.0), ("g", 1e-3), ("t", 1e3), ("lb", _POUND))
+        for time, seconds in (("h", _HOUR), ("hr", _HOUR), ("s", 1.0), ("min", 60.0), ("d", 86400.0))
+    },
+)
+FRACTION = Kind("fraction", "", "", {"": 1, "%": 1e-2, "ppm": 1e-6})
+NUMBER = Kind("number", "", "", {"": 1})
+MOLAR_MASS = Kind("molar mass", "kg/mol", "kg/mol", {"kg/mol": 1, "g/mol": 1e-3, "Da": 1e-3, "kDa": 1})
+POWER = Kind("power", "W", "kW", {"W": 1, "kW": 1e3, "MW": 1e6})
+SPECIFIC_ENERGY = Kind("specific energy", "J/kg", "kWh/kg", {"J/kg": 1, "MJ/kg": 1e6, "kWh/kg": _KWH})
+MOLAR_ENERGY = Kind("molar energy", "J/mol", "J/mol", {"J/mol": 1, "kJ/mol": 1e3})
+MOLAR_ENTROPY = Kind("molar entropy", "J/mol/K", "J/mol/K", {"J/mol/K": 1})
+ENERGY_PRICE = Kind("price of energy", "1/J", "/kWh", {"/kWh": 1 / _KWH, "/MWh": 1e-3 / _KWH, "/GJ": 1e-9})
+MASS_PRICE = Kind("price by mass", "1/kg", "/kg", {"/kg": 1, "/t": 1e-3, "/g": 1e3, "/lb": 1 / _POUND})
