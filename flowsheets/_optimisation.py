@@ -9,10 +9,10 @@ from scco2_flowsheets import _simulation as simulation
 from scco2_flowsheets._plant import Plant
 from scco2_flowsheets._simulation import log
 
-from scco2_props.equations.keeper import keepers_in
+from scco2_props.equations.keeper import AGREEMENT, keepers_in
 from scco2_props.errors import ConvergenceError, InfeasibleError, InputError, Scco2Error
-from scco2_props.solver.bundled import run_pounce
-from scco2_props.solver.phase_loop import AGREEMENT, solve_with_stable_phases
+from scco2_props.solver.reduced import run_reduced
+from scco2_props.solver.phase_loop import solve_with_stable_phases
 from scco2_props.solver.snapshot import Snapshot
 
 ACTIVE = 1e-4  # a scaled margin, or a share of a decision's range, that counts as zero
@@ -20,7 +20,6 @@ _MET = -1e-6
 _MAX_ROUNDS = 40
 _MAX_FAILURES = 5
 _SEARCHES = 3  # for a feasible point, before a case is called infeasible
-_OPTIONS = {"max_iter": 100, "max_wall_time": 120.0, "mu_init": 1e-4, "tol": 1e-8}
 
 
 def optimize(plant: Plant) -> Any:
@@ -117,13 +116,15 @@ def _conflict(plant: Plant) -> InfeasibleError:
 def _descend(plant: Plant, seeking_feasibility: bool) -> Any:
     """Solve within a box about the last good point, which shrinks whenever a solve fails."""
     bounds = {name: v.bounds for name, v in plant.decisions.items() if not v.fixed}
+    shortfalls = [s.block.shortfall for s in plant.specifications.values() if seeking_feasibility]
+    free = [*(plant.decisions[name] for name in bounds), *shortfalls]
     reach, failures = 1.0, 0
     for _ in range(_MAX_ROUNDS):
         good = Snapshot(plant.model)
         try:
             with _boxed(plant, bounds, reach) as box, _pinned(plant):
                 results = solve_with_stable_phases(
-                    plant.model, lambda: run_pounce(plant.model, _OPTIONS, tee=False)
+                    plant.model, lambda: run_reduced(plant.model, free)
                 )
             changed = _refine(plant)
             log.info("  %s", _progress(plant, seeking_feasibility))

@@ -8,9 +8,8 @@ import pyomo.environ as pyo
 from scco2_flowsheets._optimisation import ACTIVE, bounds_reached
 from scco2_flowsheets._plant import Plant
 
-from scco2_props.equations.keeper import keepers_in, notes_of
+from scco2_props.equations.keeper import AGREEMENT, keepers_in, notes_of
 from scco2_props.errors import ConvergenceError, InputError
-from scco2_props.solver.phase_loop import AGREEMENT
 
 FORMAT, VERSION = "scco2-result", 1
 _LIMITS = {"mass_balance": 1e-6, "energy_balance": 1e-6, "flash_agreement": AGREEMENT}

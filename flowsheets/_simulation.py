@@ -16,7 +16,6 @@ from scco2_props.solver.newton import approach
 from scco2_props.solver.snapshot import Snapshot
 
 log = logging.getLogger("scco2_flowsheets")
-_CONVERGED = 1e-10
 _OTHER_STARTS = 8
 _PHASE_WORDS = {"Vap": "vapour", "Liq": "liquid", "Liq2": "a second liquid", "Sol": "solid"}
 
@@ -40,7 +39,7 @@ def simulate(plant: Plant) -> None:
 
 def converge(plant: Plant) -> None:
     """Solve the whole square model from its present values."""
-    if failure := approach(plant.model, _CONVERGED):
+    if failure := approach(plant.model):
         raise type(failure)(f"With the recycle closed: {failure}")
     check_needs(plant)
 
@@ -112,7 +111,7 @@ def _solve_unit(plant: Plant, unit: Any) -> None:
                 keeper.copy(main._phase_keeper)  # type: ignore[attr-defined]
     # The specifications that are written on a unit refer to decisions alone, which are fixed.
     with _fixed(held):
-        failure = approach(unit, 1e-6)
+        failure = approach(unit)
     if failure:
         raise type(failure)(f"In the {unit.local_name.replace('_', ' ')}: {failure}")
     check_needs(plant, unit)

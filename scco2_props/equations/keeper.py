@@ -1,10 +1,14 @@
 """What a block offers so that a solver's answer can be checked against the numeric side."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
+
+from scco2_props.errors import ConvergenceError, InputError, NoSolutionError, Scco2Error
+
+AGREEMENT = 1e-5  # relative; well above a solver's tolerance, well below any model's error
 
 
 class Keeper(ABC):
@@ -58,16 +62,45 @@ class Keeper(ABC):
         """Variables bounded at zero, which a simulation may cross on its way."""
         return ()
 
+    def main_amounts(self) -> Iterable[Any]:
+        """The amounts of phases that are more than traces; an optimum may lie where one is zero."""
+        return ()
+
+    def traces(self) -> Iterable[Any]:
+        """Small flows and fractions, which must stay positive."""
+        return ()
+
     def notes(self) -> list[str]:
         """What the user should know about the solved state."""
         return []
 
 
 def keepers_in(model: Any) -> list[Keeper]:
-    """The keepers of every active block in `model`."""
+    return marked_in(model, "_phase_keeper")
+
+
+def marked_in(model: Any, mark: str) -> list[Any]:
+    """What the active blocks in `model` hold under this name."""
     roots = model.values() if model.is_indexed() else [model]
     blocks = (block for root in roots for block in root.block_data_objects(active=True))
-    return [vars(block)["_phase_keeper"] for block in blocks if "_phase_keeper" in vars(block)]
+    return [vars(block)[mark] for block in blocks if mark in vars(block)]
+
+
+def disagreeing(keepers: Sequence[Keeper]) -> tuple[list[Keeper], Scco2Error | None]:
+    """The blocks that differ from the numeric side, and the first that has no state at all."""
+    wrong, impossible = [], None
+    for keeper in keepers:
+        try:
+            agrees = keeper.deviation() < AGREEMENT
+        except (InputError, NoSolutionError, ConvergenceError) as error:
+            agrees = False
+            kind = ConvergenceError if isinstance(error, InputError) else type(error)
+            impossible = impossible or kind(f"{keeper.block.name}: {error}")
+        except (ArithmeticError, ValueError, TypeError):  # values that mean nothing
+            agrees = False
+        if not agrees:
+            wrong.append(keeper)
+    return wrong, impossible
 
 
 def notes_of(model: Any) -> list[str]:

@@ -94,7 +94,7 @@ class _RootKeeper(Keeper):
         return self._mixture._fluid.state(T, P, x / x.sum(), self._root)
 
     def load(self, state: FluidState) -> None:
-        self._fluid.load(self._mixture, state)
+        self._fluid.load(state)
         if not self.block.dens_mol.fixed:
             self.block.dens_mol.set_value(state.density)
 

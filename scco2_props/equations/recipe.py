@@ -7,10 +7,13 @@ Such nodes are marked, and the caller replaces them by variables.
 import operator
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import casadi as ca
 from pyomo.core.expr import exp, log, sqrt, tanh
+
+from scco2_props.equilibrium.compiled import Array
 
 _OPERATIONS: dict[int, Callable[..., Any]] = {
     ca.OP_ADD: operator.add,
@@ -28,6 +31,9 @@ _OPERATIONS: dict[int, Callable[..., Any]] = {
     ca.OP_SQRT: sqrt,
     ca.OP_TANH: tanh,
 }
+_ON_SYMBOLS = _OPERATIONS | {
+    ca.OP_EXP: ca.exp, ca.OP_LOG: ca.log, ca.OP_SQRT: ca.sqrt, ca.OP_TANH: ca.tanh,
+}
 _MOST_REPEATED_NODES = 120  # a node's tree size times its extra uses
 
 
@@ -35,6 +41,7 @@ class Recipe:
     """With `share=False` no node is marked, which suits small functions."""
 
     def __init__(self, function: ca.Function, share: bool = True) -> None:
+        self._function = function
         self._steps: list[tuple[int, Any]] = []
         self._outputs: list[list[int | None]] = [
             [None] * function.numel_out(n) for n in range(function.n_out())
@@ -70,7 +77,8 @@ class Recipe:
             sizes.append(size)
 
     def run(
-        self, inputs: Sequence[Sequence[Any]], shared: Callable[[Any], Any] = lambda node: node
+        self, inputs: Sequence[Sequence[Any]], shared: Callable[[Any], Any] = lambda node: node,
+        operations: dict[int, Callable[..., Any]] = _OPERATIONS,
     ) -> list[list[Any]]:
         """The outputs. `shared` is given each marked node in turn, and returns its stand-in."""
         values: list[Any] = []
@@ -80,17 +88,22 @@ class Recipe:
             elif code == ca.OP_INPUT:
                 value = inputs[arguments[0]][arguments[1]]
             else:
-                value = _OPERATIONS[code](*[values[a] for a in arguments])
+                value = operations[code](*[values[a] for a in arguments])
             values.append(shared(value) if n in self._marked else value)
         return [[0.0 if n is None else values[n] for n in output] for output in self._outputs]
 
-    def shared_values(self, inputs: Sequence[Sequence[float]]) -> list[float]:
-        """The marked nodes' values, in order."""
-        found: list[float] = []
+    def values(self, *inputs: Sequence[float] | Array) -> list[Array]:
+        """In numbers: the marked nodes, then each output."""
+        return [part.full().ravel() for part in self._numeric(*inputs)]
 
-        def record(value: float) -> float:
-            found.append(value)
-            return value
+    @cached_property
+    def _numeric(self) -> ca.Function:
+        symbols, marked = self._function.sx_in(), []
 
-        self.run(inputs, record)
-        return found
+        def record(node: ca.SX) -> ca.SX:
+            marked.append(node)
+            return node
+
+        outputs = self.run([symbol.elements() for symbol in symbols], record, _ON_SYMBOLS)
+        columns = [ca.vertcat(ca.SX(0, 1), *part) for part in (marked, *outputs)]
+        return ca.Function("numeric", symbols, columns)

@@ -38,7 +38,7 @@ class SolidEquations:
 
     def load(self, T: float, P: float) -> None:
         if self._liquid:
-            self._liquid.load(self._pure, self._pure._fluid.state(T, P, np.ones(1), "liquid"))
+            self._liquid.load(self._pure._fluid.state(T, P, np.ones(1), "liquid"))
 
     def deviation(self, T: float, P: float) -> float:
         """How far the subcooled liquid is from its root."""

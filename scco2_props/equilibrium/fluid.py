@@ -1,7 +1,9 @@
 """One homogeneous fluid in numbers: its density, fugacities and their derivatives."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import casadi as ca
 import numpy as np
@@ -45,13 +47,13 @@ class Fluid:
     """Evaluates a model's graph. It reuses its buffers, so each thread needs its own."""
 
     def __init__(self, graph: Graph) -> None:
-        self.model = graph.model
+        self.model, self._graph = graph.model, graph
         T, packing, x, inner, parameters = graph.inputs
         self._T, self._packing = np.zeros(1), np.zeros(1)
         self._x, self._inner = np.zeros(x.numel()), np.zeros(inner.numel())
         self.parameters = np.zeros(parameters.numel())
         arrays = [self._T, self._packing, self._x, self._inner, self.parameters]
-        inputs = list(zip(graph.inputs, arrays, strict=True))
+        self._inputs = inputs = list(zip(graph.inputs, arrays, strict=True))
 
         self._recent_states = np.zeros((_REMEMBERED, 1 + x.numel() + parameters.numel()))
         self._recent_inner, self._oldest = np.zeros((_REMEMBERED, inner.numel())), 0
@@ -74,13 +76,12 @@ class Fluid:
         self._isotherm = Compiled(
             [*inputs, (ca.vertcat(*symbols), self._constants.outputs[0])], isotherm
         )
-        values = ca.vertcat(ln_f_over_x, pressure, graph.inner_residual)
         self._derivatives = Compiled(
             inputs,
             [
                 ln_f_over_x,
                 ca.vertcat(density, graph.helmholtz, graph.energy),
-                ca.jacobian(values, ca.vertcat(x, T, packing, inner)),
+                self._jacobian(ca.vertcat(ln_f_over_x, pressure)),
             ],
         )
 
@@ -146,17 +147,41 @@ class Fluid:
             "Check the state and the components' constants."
         )
 
+    def inner_at(self, T: float, packing: float, x: Sequence[float]) -> Array:
+        self.set_isotherm(T, np.asarray(x))
+        self.pressure(packing)
+        return self._inner.copy()
+
     def slopes(self, packing: float) -> Array:
         """The derivatives of ln(f / x) and, last, P; by x, T and, last, the packing fraction."""
+        return self._total_slopes(self._derivatives, packing)
+
+    def terms(self, packing: float) -> tuple[Array, Array]:
+        """The values of `Graph.terms`, and their derivatives in the order of `slopes`."""
+        slopes = self._total_slopes(self._terms, packing)
+        return self._terms.outputs[0].copy(), slopes.copy()
+
+    @cached_property
+    def _terms(self) -> Compiled:
+        terms = self._graph.terms()
+        return Compiled(self._inputs, [terms, self._jacobian(terms)])
+
+    def _jacobian(self, values: ca.SX) -> ca.SX:
+        T, packing, x, inner, _ = self._graph.inputs
+        rows = ca.vertcat(values, self._graph.inner_residual)
+        return ca.jacobian(rows, ca.vertcat(x, T, packing, inner))
+
+    def _total_slopes(self, function: Compiled, packing: float) -> Array:
+        """Run a function whose last output is a `_jacobian`, and let the inner unknowns follow."""
         self._packing[0] = packing
         if self._inner_moves:
             self._solve_inner()
-        self._derivatives.run()
-        slopes, rows = self._derivatives.outputs[2], self._x.size + 1
-        if not self._inner.size:
+        function.run()
+        slopes, n = function.outputs[-1], self._inner.size
+        if not n:
             return slopes
-        drift = np.linalg.solve(slopes[rows:, rows + 1 :], slopes[rows:, : rows + 1])
-        return slopes[:rows, : rows + 1] - slopes[:rows, rows + 1 :] @ drift
+        drift = np.linalg.solve(slopes[-n:, -n:], slopes[-n:, :-n])
+        return slopes[:-n, :-n] - slopes[:-n, -n:] @ drift
 
     def _state_at(self, P: float, packing: float) -> FluidState:
         slopes = self.slopes(packing)

@@ -102,7 +102,7 @@ def _trials(at: Conditions, plane: Array, known: Sequence[Point]) -> Iterator[Po
                 yield other
     # A second liquid, or a near-critical phase, can hide between the fluids that are known.
     for one, other in combinations(known, 2):
-        for share in (0.15, 0.5):
+        for share in (0.04, 0.15, 0.5):
             loose, dense = sorted((one, other), key=lambda p: p.state.packing)
             blend = np.logaddexp(loose.ln_x + np.log(1 - share), dense.ln_x + np.log(share))
             yield at.point(blend, "liquid")

@@ -3,6 +3,7 @@
 import casadi as ca
 
 from scco2_props.models.base import FluidModel, Symbols
+from scco2_props.substances.constants import GAS_CONSTANT
 
 
 class Graph:
@@ -37,3 +38,10 @@ class Graph:
         self.inner_follows_density = bool(self.inner_count) and ca.depends_on(
             s.inner_residual, s.rho
         )
+
+    def terms(self) -> ca.SX:
+        """All that a phase's equations need: Z, ln(rho R T), both energies, and the potentials."""
+        T, packing = self.inputs[:2]
+        ln_ideal_pressure = ca.log(packing) + ca.log(GAS_CONSTANT * T / self.core_volume)
+        scalars = (self.compressibility, ln_ideal_pressure, self.helmholtz, self.energy)
+        return ca.vertcat(*scalars, self.potentials)

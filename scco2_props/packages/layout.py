@@ -15,7 +15,6 @@ from scco2_props.equations.fluid import FluidEquations
 from scco2_props.equations.solid import SolidEquations
 from scco2_props.equilibrium.compiled import Array
 from scco2_props.equilibrium.fluid import FluidState
-from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.solid import SolidState
 
 units = pyo.units
@@ -154,14 +153,14 @@ class Layout:
         return ln_x + self.fluids[0].block.ln_phi[name] - self.solids[self.names.index(name)].ln_phi
 
     def load(
-        self, mixture: Mixture, z: Array, parts: Sequence[tuple[FluidState | SolidState, float]]
+        self, z: Array, parts: Sequence[tuple[FluidState | SolidState, float]]
     ) -> None:
         """Take values from numeric phases, each with its amount, in the order of `phases`."""
         for variable, value in zip(self.state.mole_frac_comp.values(), z.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
         fluids = [(s, amount) for s, amount in parts if isinstance(s, FluidState)]
         for equations, (numbers, _) in zip(self.fluids, fluids, strict=True):
-            equations.load(mixture, numbers)
+            equations.load(numbers)
         for solid in self.solids.values():
             solid.load(parts[0][0].T, parts[0][0].P)
         if not self.is_divided:

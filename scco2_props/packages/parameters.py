@@ -18,6 +18,7 @@ from scco2_props.equilibrium.flash import solid_indices
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.errors import InputError
 from scco2_props.packages.properties import CUSTOM_PROPERTIES, ON_DEMAND
+from scco2_props.packages.recent_flashes import RecentFlashes
 from scco2_props.packages.scaler import TYPICAL_SCALING
 from scco2_props.packages.state import FluidStateBlock  # type: ignore[attr-defined]
 from scco2_props.solver.stand_ins import register_stand_ins
@@ -54,6 +55,7 @@ class FluidParameterData(PhysicalParameterBlock):
         self._state_block_class = FluidStateBlock
         self._mixture = mixture = self._make_mixture()
         self._solids = sorted(solid_indices(mixture, self.config.solids))
+        self._flashes = RecentFlashes(self._solids)
         self.Vap, self.Liq = VaporPhase(), LiquidPhase()
         if self.config.second_liquid:
             self.Liq2 = LiquidPhase()

@@ -9,9 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from scco2_props.equations.keeper import Keeper, current
-from scco2_props.equilibrium import inputs
 from scco2_props.equilibrium.compiled import Array
-from scco2_props.equilibrium.flash import flash_at_pressure, flash_tp
 from scco2_props.equilibrium.fluid import FluidState
 from scco2_props.equilibrium.results import Equilibrium, Phase, equilibrium_of
 from scco2_props.equilibrium.solid import SolidState
@@ -31,10 +29,10 @@ class StreamKeeper(Keeper):
         super().__init__(block)
         self.equations = Layout(block)
         self._by_enthalpy = block.params.config.state_vars == "PH"
-        self._last_flash: tuple[Any, Equilibrium] | None = None
+        self._near: Equilibrium | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_last_flash": None}
+        return vars(self) | {"_near": None}
 
     def start_as_one_fluid(self) -> None:
         """A cheap first layout, for a state whose values nobody has set yet."""
@@ -87,7 +85,7 @@ class StreamKeeper(Keeper):
         for j, flow in self.block.flow_mol_comp.items():
             flow.set_value(source.block.flow_mol_comp[j].value, skip_validation=True)
         self.take(source.equilibrium())
-        self._last_flash = source._last_flash
+        self._near = source._near
 
     def equilibrium(self) -> Equilibrium:
         """The numeric state at the block's values."""
@@ -167,6 +165,17 @@ class StreamKeeper(Keeper):
             yield from self.equations.split.amount.values()
             yield from self.equations.split.solid_share.values()
 
+    def main_amounts(self) -> Iterable[Any]:
+        if self.equations.is_divided:
+            split, z = self.equations.split, self.block.mole_frac_comp
+            yield from split.amount.values()
+            yield from (share for j, share in split.solid_share.items() if z[j].value > 10 * _TRACE)
+
+    def traces(self) -> Iterable[Any]:
+        for j, fraction in self.block.mole_frac_comp.items():
+            if 1e-20 < fraction.value < 0.02:
+                yield from (fraction, self.block.flow_mol_comp[j])
+
     def notes(self) -> list[str]:
         b, z = self.block, self._feed()[0]
         solids, T = self.equations.phases.solids, b.temperature.value
@@ -218,19 +227,9 @@ class StreamKeeper(Keeper):
 
     def _flash(self, enthalpy: float | None) -> Equilibrium:
         b, (z, _) = self.block, self._feed()
-        mixture, solids = b.params.mixture, b.params._solids
         T, P = current(b.temperature, DEFAULT_STATE["T"]), current(b.pressure, DEFAULT_STATE["P"])
-        key = (z.tobytes(), T, P, enthalpy, mixture._parameters.tobytes())
-        if self._last_flash is None or self._last_flash[0] != key:
-            P, near = inputs.pressure(P), self._last_flash[1] if self._last_flash else None
-            if enthalpy is None:
-                found = flash_tp(mixture, z, inputs.temperature(T), P, solids, near)
-            else:
-                found = flash_at_pressure(mixture, z, P, "enth_mol", enthalpy, solids, T, near)
-            if enthalpy is not None and len(found.phases) <= np.count_nonzero(z):
-                key = (key[0], found.T, P, None, key[4])  # the T-P flash would give the same
-            self._last_flash = key, found
-        return self._last_flash[1]
+        self._near = b.params._flashes.state(b.params.mixture, z, T, P, enthalpy, self._near)
+        return self._near
 
     def _significant(self, found: Equilibrium, z: Array) -> Equilibrium:
         """Without the phases that rounding adds to a saturated stream."""
@@ -272,7 +271,7 @@ class StreamKeeper(Keeper):
 
     def _load(self, z: Array, parts: Sequence[tuple[FluidState | SolidState, float]]) -> None:
         b = self.block
-        self.equations.load(b.params.mixture, z, parts)
+        self.equations.load(z, parts)
         for p, fraction in b.phase_frac.items():
             if not fraction.fixed:
                 fraction.set_value(pyo.value(phase_share(b, p)))

@@ -45,7 +45,6 @@ def run_pounce(model: Any, options: Mapping[str, Any], tee: bool) -> SolverResul
     except InfeasibleConstraintException as error:
         return results_of(TerminationCondition.infeasible, str(error))
     if not program.variables:
-        program.load(np.zeros(0))
         return results_of(TerminationCondition.optimal, "Solve_Succeeded")
     _check_freedom(program)
     problem = pounce.Problem(

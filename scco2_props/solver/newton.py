@@ -1,4 +1,4 @@
-"""Newton's method for a square model, with every state flashed again after each step.
+"""Newton's method for a square model, with every state flashed again after each long step.
 
 Phases thus come and go on the way, and no state strays onto a wrong root.
 """
@@ -11,18 +11,18 @@ from pyomo.common.errors import InfeasibleConstraintException
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from scco2_props.equations.keeper import Keeper, keepers_in
+from scco2_props.equations.keeper import Keeper, disagreeing, keepers_in
 from scco2_props.equilibrium.compiled import Array
 from scco2_props.errors import ConvergenceError, NoSolutionError, Scco2Error
 from scco2_props.solver.program import Program
 from scco2_props.solver.snapshot import Snapshot
 
 _MAX_STEPS = 20
-_CLOSE = 1e-4  # scaled residual from which a solver needs no help
+_CONVERGED = 1e-10  # scaled residual
 
 
-def approach(model: Any, tolerance: float = _CLOSE) -> Scco2Error | None:
-    """Bring the model close to its solution. If that fails, leave it as it was, and say why."""
+def approach(model: Any, tolerance: float = _CONVERGED) -> Scco2Error | None:
+    """Bring the model to its solution. If that fails, leave it as it was, and say why."""
     keepers, start = keepers_in(model), Snapshot(model)
     failure: Scco2Error = ConvergenceError("Newton's method did not converge.")
     # Enthalpy is the safer guide through a change of phase; T, where a balance does not set it.
@@ -43,30 +43,37 @@ def _iterate(model: Any, keepers: Sequence[Keeper], keep_enthalpy: bool, toleran
         program = Program(model)
         if program.freedom or not program.variables:
             return True  # not a task for this method
-        residual = program.residual(program.start)
-        if not np.isfinite(residual).all():
-            return False
-        if np.abs(residual).max() < tolerance and _presolve_holds(program):
-            return True
         ranges = [limits for keeper in keepers for limits in keeper.step_limits()]
-        jacobian = program.jacobian_matrix(program.start)[program.equalities]
-        program.load(program.start - solve_linear(jacobian, residual))
-        for variable, low, high in ranges:
+        point, converged = _while_contracting(program, tolerance)
+        program.load(point)
+        for variable, low, high in ranges if not converged else ():
             if not variable.fixed:
                 variable.set_value(min(max(variable.value, low), high), skip_validation=True)
-        for keeper in keepers:
+        moved = disagreeing(keepers)[0] if converged else keepers
+        if not moved:
+            return True
+        for keeper in moved:
             keeper.follow(keep_enthalpy)
     return False
 
 
-def _presolve_holds(program: Program) -> bool:
-    """Whether the variables that presolve removed already have their values."""
-    removed = [(variable, variable.value) for variable, _ in program.written.eliminated_vars]
-    program.load(program.start)
-    return all(
-        old is not None and abs(variable.value - old) <= 1e-4 * max(abs(old), 1e-6)
-        for variable, old in removed
-    )
+def _while_contracting(program: Program, tolerance: float) -> tuple[Array, bool]:
+    """The solution with the present phases if plain steps lead there; else the first step."""
+    point, path, lengths = program.start, [], [np.inf]
+    for _ in range(_MAX_STEPS):
+        residual = program.residual(point)
+        if not np.isfinite(residual).all():
+            break
+        if np.abs(residual).max() < tolerance:
+            return point, True
+        step = solve_linear(program.jacobian_matrix(point)[program.equalities], residual)
+        lengths.append(np.abs(step).max())
+        path.append(point := point - step)
+        if lengths[-1] > max(lengths[-3:-1]):
+            break
+    if not path:
+        raise ConvergenceError("The model cannot be evaluated at its starting point.")
+    return path[0], False
 
 
 def solve_linear(matrix: sparse.csr_array, right: Array) -> Array:

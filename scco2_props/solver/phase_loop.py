@@ -8,12 +8,11 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.opt import SolverResults, TerminationCondition
 
-from scco2_props.equations.keeper import Keeper, keepers_in
-from scco2_props.errors import ConvergenceError, InputError, NoSolutionError, Scco2Error
+from scco2_props.equations.keeper import Keeper, disagreeing, keepers_in
+from scco2_props.errors import ConvergenceError, NoSolutionError, Scco2Error
 from scco2_props.solver.newton import approach
 from scco2_props.solver.snapshot import Snapshot
 
-AGREEMENT = 1e-5  # relative; well above a solver's tolerance, well below any model's error
 _MAX_ROUNDS = 14
 
 
@@ -43,7 +42,7 @@ def solve_with_stable_phases(model: Any, run: Callable[[], SolverResults]) -> So
     keepers = [keeper for keeper in keepers_in(model) if not keeper.pinned]
     roots = model.values() if model.is_indexed() else [model]
     goals = [goal for root in roots for goal in root.component_data_objects(pyo.Objective, True)]
-    wrong, _ = _disagreeing(keepers)
+    wrong, _ = disagreeing(keepers)
     _restart(wrong, keep_enthalpy=False, strict=True)
     if keepers and not goals:
         approach(model)
@@ -60,7 +59,7 @@ def solve_with_stable_phases(model: Any, run: Callable[[], SolverResults]) -> So
         with _free_amounts([] if goals else keepers):
             results = run()
         solved = pyo.check_optimal_termination(results)
-        wrong, impossible = _disagreeing(keepers)
+        wrong, impossible = disagreeing(keepers)
         if solved and not wrong:
             if not goals:
                 return results
@@ -106,23 +105,6 @@ def _failure(
         f"The solver's answer is not the stable state in {', '.join(k.block.name for k in wrong)}. "
         "If a pure fluid boils or freezes there, build the package with state_vars='PH'."
     )
-
-
-def _disagreeing(keepers: Sequence[Keeper]) -> tuple[list[Keeper], Scco2Error | None]:
-    """The blocks that differ from the numeric side, and the first that has no state at all."""
-    wrong, impossible = [], None
-    for keeper in keepers:
-        try:
-            agrees = keeper.deviation() < AGREEMENT
-        except (InputError, NoSolutionError, ConvergenceError) as error:
-            agrees = False
-            kind = ConvergenceError if isinstance(error, InputError) else type(error)
-            impossible = impossible or kind(f"{keeper.block.name}: {error}")
-        except (ArithmeticError, ValueError, TypeError):  # values that mean nothing
-            agrees = False
-        if not agrees:
-            wrong.append(keeper)
-    return wrong, impossible
 
 
 def _restart(keepers: Sequence[Keeper], keep_enthalpy: bool, strict: bool = False) -> None:

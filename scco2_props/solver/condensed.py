@@ -1,0 +1,126 @@
+"""A model's equations in numbers, with each fluid's graph solved inside.
+
+A COSMO-SAC phase has some 600 equations that only fix its inner variables. They are eliminated
+exactly: the solver sees a few rows for each phase, which the compiled model evaluates.
+"""
+
+import io
+from typing import Any
+
+import numpy as np
+import pounce
+import pyomo.environ as pyo
+from pyomo.repn.plugins.nl_writer import NLWriter
+
+from scco2_props.equations.fluid import FluidEquations, evaluate_terms, fluids_in
+from scco2_props.equilibrium.compiled import Array
+from scco2_props.errors import Scco2Error
+
+_STEP = 1e-6
+
+
+class _Phase:
+    """The rows terms - f(inputs) = 0 of one fluid. A fixed variable has the column -1."""
+
+    def __init__(self, fluid: FluidEquations, columns: dict[int, int], curvatures: dict) -> None:
+        self._mixture, self._curvatures = fluid.mixture, curvatures
+        self.inputs = np.array([columns.get(id(v), -1) for v in fluid.inputs])
+        self.terms = np.array([columns[id(v)] for v in fluid.block.terms.values()])
+        self.free = np.flatnonzero(self.inputs >= 0)
+        self.pairs = np.tril_indices(self.free.size)
+        self._at = np.array([v.value for v in fluid.inputs], dtype=float)
+        self._last: tuple[bytes, Array, Array] | None = None
+
+    def evaluated(self, x: Array) -> tuple[Array, Array]:
+        self._at[self.free] = x[self.inputs[self.free]]
+        if self._last is None or self._last[0] != self._at.tobytes():
+            self._last = self._at.tobytes(), *self._evaluate(self._at)
+        return self._last[1:]
+
+    def _evaluate(self, at: Array) -> tuple[Array, Array]:
+        try:
+            with np.errstate(all="ignore"):
+                return evaluate_terms(self._mixture, at)
+        except (Scco2Error, OverflowError, np.linalg.LinAlgError):  # the solver steps back
+            return np.full(self.terms.size, np.nan), np.full((self.terms.size, at.size), np.nan)
+
+    def curvature(self, x: Array, multipliers: Array) -> Array:
+        """By differences of the exact slopes. It steers the solver, and has no part in the answer."""
+        slopes = self.evaluated(x)[1]
+        key = (id(self._mixture._shared), (self._at * [*[1] * (self._at.size - 2), 10, 1]).round(3).tobytes())
+        if key not in self._curvatures:
+            shifted = [self._evaluate(self._at + _STEP * unit)[1] for unit in np.eye(self._at.size)]
+            self._curvatures[key] = np.nan_to_num((np.array(shifted) - slopes) / _STEP)
+        matrix = -np.einsum("k,ikj->ij", multipliers, self._curvatures[key])[np.ix_(self.free, self.free)]
+        return ((matrix + matrix.T) / 2)[self.pairs]
+
+
+class Condensed:
+    """Its attributes and methods are those of POUNCE's NL reader."""
+
+    def __init__(self, model: Any) -> None:
+        self._fluids = [fluid for fluid in fluids_in(model) if _can_condense(fluid)]
+        kept = [v for f in self._fluids for v in (*f.inputs, *f.block.terms.values()) if not v.fixed]
+        text = io.StringIO()
+        for fluid in self._fluids:
+            fluid.block.graph.deactivate()
+        try:
+            written = NLWriter().write(
+                model, text, scale_model=False, linear_presolve=False, export_nonlinear_variables=kept
+            )
+        finally:
+            for fluid in self._fluids:
+                fluid.block.graph.activate()
+        self.variables, self.has_objective = written.variables, bool(written.objectives)
+        if self.variables:
+            self._join(pounce.parse_nl_text(text.getvalue()))
+
+    def _join(self, nl: Any) -> None:
+        self._nl, self.objective, self.gradient = nl, nl.objective, nl.gradient
+        self.x0, self.x_l, self.x_u = (np.asarray(part) for part in (nl.x0, nl.x_l, nl.x_u))
+        columns, curvatures = {id(v): n for n, v in enumerate(self.variables)}, {}  # type: ignore[var-annotated]
+        self._phases = [_Phase(fluid, columns, curvatures) for fluid in self._fluids]
+        self._firsts = np.cumsum([nl.m] + [phase.terms.size for phase in self._phases])
+        self.m, self.n = int(self._firsts[-1]), nl.n
+        self.g_l, self.g_u = (np.append(side, np.zeros(self.m - nl.m)) for side in (nl.g_l, nl.g_u))
+        jacobian, hessian = [np.array(nl.jacobian_structure())], [np.array(nl.hessian_structure())]
+        for phase, first in zip(self._phases, self._firsts, strict=False):
+            rows, free = first + np.arange(phase.terms.size), phase.inputs[phase.free]
+            jacobian.append(np.array([rows, phase.terms]))
+            jacobian.append(np.array([np.repeat(rows, free.size), np.tile(free, rows.size)]))
+            hessian.append(np.sort(free[np.array(phase.pairs)], axis=0)[::-1])
+        self.jacobian_entries = tuple(np.hstack(jacobian).astype(int))
+        # An entry that two parts share is listed once.
+        distinct, self._merge = np.unique(np.hstack(hessian).astype(int), axis=1, return_inverse=True)
+        self.hessian_entries = tuple(distinct)
+
+    def constraints(self, x: Array) -> Array:
+        own = (x[phase.terms] - phase.evaluated(x)[0] for phase in self._phases)
+        return np.concatenate([self._nl.constraints(x), *own])
+
+    def jacobian(self, x: Array) -> Array:
+        parts = [self._nl.jacobian(x)]
+        for phase in self._phases:
+            parts += [np.ones(phase.terms.size), -phase.evaluated(x)[1][:, phase.free].ravel()]
+        return np.concatenate(parts)
+
+    def hessian(self, x: Array, multipliers: Array, factor: float) -> Array:
+        plain, *own, _ = np.split(multipliers, self._firsts)
+        parts = [phase.curvature(x, part) for phase, part in zip(self._phases, own, strict=True)]
+        values = np.concatenate([self._nl.hessian(x, plain, factor), *parts])
+        return np.bincount(self._merge.ravel(), values, self.hessian_entries[0].size)
+
+    def load(self, x: Array) -> None:
+        for variable, value in zip(self.variables, x.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+        for fluid in self._fluids:
+            try:
+                fluid.load_graph()
+            except (Scco2Error, OverflowError, np.linalg.LinAlgError):
+                continue  # no state at all, which the check of the phases will report
+
+
+def _can_condense(fluid: FluidEquations) -> bool:
+    """Not if a binary parameter is free, as in a regression, or a term has been fixed."""
+    terms = fluid.block.terms.values()
+    return all(map(pyo.is_fixed, fluid.parameters)) and not any(term.fixed for term in terms)

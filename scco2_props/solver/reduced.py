@@ -1,0 +1,205 @@
+"""Reduced-space SQP: every equation stays solved while the few decisions move.
+
+Newton's method solves the whole model at each point, and its Jacobian gives exact gradients. An
+interior-point solver, which leaves the equations unmet on its way, stalls on trace components.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyomo.opt import SolverResults, TerminationCondition
+from scipy import sparse
+from scipy.optimize import minimize, nnls
+from scipy.sparse.linalg import splu
+
+from scco2_props.equations.keeper import keepers_in
+from scco2_props.equilibrium.compiled import Array
+from scco2_props.errors import InputError
+from scco2_props.solver.bundled import results_of
+from scco2_props.solver.program import Program
+
+_CONVERGED = 1e-11
+_FEASIBLE = 1e-7
+_MAX_NEWTON_STEPS = 12
+_MAX_HALVINGS = 3
+_MAX_RESTARTS = 12
+
+
+class _LostError(Exception):
+    """The equations have no solution nearby with the present phases."""
+
+
+@dataclass
+class _Point:
+    """A solution, and its slopes by the decisions, which are scaled from 0 to 1."""
+
+    decisions: Array
+    x: Array
+    slopes: Array
+    objective: float
+    gradient: Array
+    margins: Array
+    margin_slopes: Array
+
+
+def run_reduced(model: Any, decisions: Sequence[Any]) -> SolverResults:
+    """Optimise over `decisions`, which must be all the model's freedom, with its present phases."""
+    space = _Space(model, decisions)
+    try:
+        point, solved = space.optimum()
+    except _LostError:
+        return results_of(TerminationCondition.other, "the equations could not be solved")
+    space.program.load(point.x)
+    if solved:
+        return results_of(TerminationCondition.optimal, "The optimality conditions are met")
+    return results_of(TerminationCondition.other, "no better point could be reached")
+
+
+class _Space:
+    def __init__(self, model: Any, decisions: Sequence[Any]) -> None:
+        self.program = p = Program(model)
+        column = {id(variable): n for n, variable in enumerate(p.variables)}
+        self._chosen = np.array([column[id(v)] for v in decisions if id(v) in column], dtype=int)
+        if p.freedom != self._chosen.size:
+            raise InputError(
+                f"The model has {p.freedom} degrees of freedom but {self._chosen.size} decisions. "
+                "Fix what you have freed, or optimise it with scco2_props.solve."
+            )
+        self._others = np.setdiff1d(np.arange(p.start.size), self._chosen)
+        self._low, high = (side[self._chosen] for side in p.bounds)
+        self._span = np.where(high < 1e19, high - self._low, 1 / p.sizes[self._chosen])
+        self._top = np.where(high < 1e19, 1.0, np.inf)
+        keepers = keepers_in(model)
+        amounts = [column.get(id(v)) for k in keepers if not k.pinned for v in k.main_amounts()]
+        self._amounts = np.array([n for n in amounts if n is not None], dtype=int)
+        flows = (column.get(id(v)) for k in keepers for v in k.traces())
+        self._traces = np.array([n for n in flows if n is not None and p.start[n] > 0], dtype=int)
+        lower, upper = p.row_bounds
+        self._sides = [
+            (np.flatnonzero((lower != upper) & (np.abs(side) < 1e19)), side, sign)
+            for side, sign in ((lower, 1.0), (upper, -1.0))
+        ]
+        self._known: list[_Point] = []
+
+    def optimum(self) -> tuple[_Point, bool]:
+        """SLSQP, restarted from its best point until it stays there; in a smaller box if it gets lost."""
+        best = self._solved(self.program.start)
+        self._known.append(best)
+        size, reach = max(abs(best.objective), np.abs(best.gradient).max(initial=0), 1e-9), 0.3
+        for _ in range(_MAX_RESTARTS if self._chosen.size else 0):
+            low = np.maximum(best.decisions - reach, 0.0)
+            high = np.where(self._top > 1, np.inf, np.minimum(best.decisions + reach, 1.0))
+            low = np.where(self._top > 1, 0.0, low)
+            try:
+                found = self._slsqp(best, size, low, high)
+            except _LostError:
+                found, reach = None, reach / 3
+            if found is None or found.margins.min(initial=0) < -_FEASIBLE:
+                best = min(self._known, key=lambda point: _merit(point, size))
+                reach = max(reach * 0.7, 1e-4) if found is None else min(2 * reach, 1.0)
+                continue
+            best = found
+            size = max(abs(best.objective), 0.1 * size)
+            if _is_stationary(best, size, self._top):
+                return best, True
+            reach = min(2 * reach, 1.0)
+        return best, not self._chosen.size
+
+    def _slsqp(self, start: _Point, size: float, low: Array, high: Array) -> _Point:
+        margins = {
+            "type": "ineq",
+            "fun": lambda d: self._at(d).margins,
+            "jac": lambda d: self._at(d).margin_slopes,
+        }
+        found = minimize(
+            lambda d: (self._at(d).objective / size, self._at(d).gradient / size),
+            np.clip(start.decisions, low, high),
+            jac=True,
+            method="SLSQP",
+            bounds=list(zip(low, high, strict=True)),
+            constraints=[margins] if start.margins.size else [],
+            options={"ftol": 1e-10, "maxiter": 40},
+        )
+        return self._at(np.clip(found.x, low, high))
+
+    def _at(self, decisions: Array, halvings: int = 0) -> _Point:
+        near = min(self._known, key=lambda point: np.abs(point.decisions - decisions).max())
+        if np.abs(near.decisions - decisions).max() < 1e-13:
+            return near
+        try:
+            found = self._solved(self._moved(near.x, near.slopes @ (decisions - near.decisions)))
+        except _LostError:
+            if halvings == _MAX_HALVINGS:
+                raise
+            self._at((near.decisions + decisions) / 2, halvings + 1)
+            return self._at(decisions, halvings + 1)
+        found.decisions = decisions.copy()
+        self._known.append(found)
+        return found
+
+    def _moved(self, x: Array, step: Array) -> Array:
+        """A trace falls by factors, so that its logarithm stays defined."""
+        moved, old = x + step, x[self._traces]
+        ratio = step[self._traces] / old
+        shrunk = 0.5 * np.exp(np.clip(2 * ratio + 1, -4.0, 0.0))
+        moved[self._traces] = old * np.where(ratio > -0.5, 1 + ratio, shrunk)
+        return moved
+
+    def _solved(self, x: Array) -> _Point:
+        p, errors = self.program, [np.inf]
+        for _ in range(_MAX_NEWTON_STEPS):
+            residual = p.residual(x)
+            errors.append(np.abs(residual).max())
+            if not errors[-1] < 10 * max(errors[-3:-1]):
+                break
+            whole = p.jacobian_matrix(x)
+            equations = sparse.csc_matrix(whole[p.equalities])
+            try:
+                factors = splu(equations[:, self._others])
+            except RuntimeError:
+                break
+            if errors[-1] < _CONVERGED or errors[-2] / 2 < errors[-1] < 100 * _CONVERGED:
+                slopes = np.zeros((x.size, self._chosen.size))
+                slopes[self._chosen] = np.diag(self._span)
+                slopes[self._others] = -factors.solve(equations @ slopes)
+                return self._point(x, slopes, whole @ slopes)
+            step = np.zeros(x.size)
+            step[self._others] = -factors.solve(residual)
+            x = self._moved(x, step)
+        raise _LostError
+
+    def _point(self, x: Array, slopes: Array, row_slopes: Array) -> _Point:
+        p, rows = self.program, self.program.constraints(x)
+        # Specifications come scaled by whoever wrote them, so the rows' weights are undone.
+        weights = [sign / p.weights[at] for at, _, sign in self._sides]
+        margins = [w * (rows - side)[at] for w, (at, side, _) in zip(weights, self._sides, strict=True)]
+        by = [w[:, None] * row_slopes[at] for w, (at, _, _) in zip(weights, self._sides, strict=True)]
+        return _Point(
+            (x[self._chosen] - self._low) / self._span,
+            x,
+            slopes,
+            p.objective(x) / p.objective_weight,
+            p.gradient(x) @ slopes / p.objective_weight,
+            np.concatenate([*margins, x[self._amounts]]),
+            np.vstack([*by, slopes[self._amounts]]),
+        )
+
+
+def _merit(point: _Point, size: float) -> float:
+    return point.objective / size - 10 * np.minimum(point.margins, 0).sum()
+
+
+def _is_stationary(point: _Point, size: float, top: Array) -> bool:
+    """The first-order conditions: the active constraints, with no negative weight, give the gradient."""
+    unit = np.eye(top.size)
+    active = np.vstack(
+        [
+            point.margin_slopes[point.margins < 1e-6],
+            unit[point.decisions < 1e-7],
+            -unit[point.decisions > top - 1e-7],
+            0 * unit[:1],
+        ]
+    )
+    return bool(nnls(active.T, point.gradient / size, maxiter=1000)[1] < 1e-4)
