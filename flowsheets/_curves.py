@@ -1,7 +1,9 @@
 """Phase boundaries as smooth expressions of one variable, made exact at each optimum."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -72,15 +74,14 @@ def condensing_temperature(co2: sc.Mixture, P: float) -> float:
 
 
 def melting_temperature(mixture: sc.Mixture, solute: str) -> Callable[[float], float]:
-    """Of P, for CO2 and the solute alone. Past either end of the line it holds that end's value."""
+    """The lowest melting point under CO2 up to P, since a vessel is pressurised through them all."""
     line = MeltingLine(mixture, solute)
 
     def at(P: float) -> float:
-        try:
-            return line.at_pressure(P).at.T
-        except sc.NoSolutionError:
-            ties = list(line.ties())
-            return (ties[0] if P < ties[0].at.P else max(ties, key=lambda tie: tie.at.P)).at.T
+        passed = [next(line.ties()), *takewhile(lambda tie: tie.at.P < P, line.ties())]
+        with suppress(sc.NoSolutionError):  # past either end of the line
+            passed.append(line.at_pressure(P))
+        return min(tie.at.T for tie in passed)
 
     return at
 

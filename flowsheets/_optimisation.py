@@ -1,12 +1,12 @@
 """Optimising a simulated plant, or finding which of its specifications conflict."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import pyomo.environ as pyo
 from scco2_flowsheets import _simulation as simulation
-from scco2_flowsheets._plant import Plant
+from scco2_flowsheets._plant import Plant, state_at
 from scco2_flowsheets._simulation import log
 
 from scco2_props.equations.keeper import AGREEMENT, keepers_in
@@ -22,7 +22,7 @@ _MAX_FAILURES = 5
 _SEARCHES = 3  # for a feasible point, before a case is called infeasible
 
 
-def optimize(plant: Plant) -> Any:
+def optimize(plant: Plant, check: Callable[[Plant], object]) -> Any:
     """From a simulated state. If this fails, the model is left as it was."""
     before = Snapshot(plant.model)
     try:
@@ -30,10 +30,13 @@ def optimize(plant: Plant) -> Any:
             simulation.simulate_somewhere(plant, simulation.starts(plant))
         _become_feasible(plant)
         log.info("Optimising")
-        return _descend(plant, seeking_feasibility=False)
+        results = _descend(plant, seeking_feasibility=False)
+        check(plant)
+        return results
     except BaseException:
         before.restore()
         plant.simulating()
+        simulation.make_curves_exact(plant)
         raise
 
 
@@ -124,7 +127,7 @@ def _descend(plant: Plant, seeking_feasibility: bool) -> Any:
         try:
             with _boxed(plant, bounds, reach) as box, _pinned(plant):
                 results = solve_with_stable_phases(
-                    plant.model, lambda: run_reduced(plant.model, free)
+                    plant.model, lambda: run_reduced(plant.model, free, not seeking_feasibility)
                 )
             changed = _refine(plant)
             log.info("  %s", _progress(plant, seeking_feasibility))
@@ -163,15 +166,24 @@ def _progress(plant: Plant, seeking_feasibility: bool) -> str:
 
 def _verify(plant: Plant) -> None:
     """The pinned streams must have come out as the flash finds them, but for their names."""
-    for need in plant.needs:
-        keeper = need.state._phase_keeper
-        if need.pinned and keeper.deviation() > AGREEMENT:
-            before = pyo.value(need.state.vol_mol), need.state.temperature.value
-            keeper.restart()
-            after = pyo.value(need.state.vol_mol), need.state.temperature.value
-            if need.holds(need.state) and max(abs(a / b - 1) for a, b in zip(after, before, strict=True)) > AGREEMENT:
-                raise ConvergenceError(f"{need.state.name} is not in its stable state.")
+    moved = []
+    for state in _guarded(plant):
+        if state._phase_keeper.deviation() > AGREEMENT:
+            before = pyo.value(state.vol_mol)
+            state._phase_keeper.restart()
+            moved += [state.name] * (abs(pyo.value(state.vol_mol) / before - 1) > AGREEMENT)
     simulation.check_needs(plant)
+    if moved:
+        raise ConvergenceError(f"{moved[0]} is not in its stable state.")
+
+
+def _guarded(plant: Plant) -> list[Any]:
+    """Each stream with a pinned need, and the states that arcs make equal to it."""
+    states = [need.state for need in plant.needs if need.pinned]
+    for arc in plant.arcs:
+        ends = [state_at(port) for port in arc.ports]
+        states += ends if any(end in states for end in ends) else []
+    return states
 
 
 @contextmanager
@@ -191,11 +203,7 @@ def _boxed(
 
 @contextmanager
 def _pinned(plant: Plant) -> Iterator[None]:
-    """Pin each stream that has a guarded need, and the states that arcs make equal to it."""
-    states = [need.state for need in plant.needs if need.pinned]
-    for arc in plant.arcs:
-        ends = [simulation.state_at(port) for port in arc.ports]
-        states += ends if any(end in states for end in ends) else []
+    states = _guarded(plant)
     for state in states:
         state._phase_keeper.pinned = True
     try:

@@ -94,8 +94,7 @@ def optimize(m: Any) -> Any:
     plant = plant_of(m)
     if plant.status == "built" or plant.values() != (plant.base_case or {}).get("decisions"):
         initialize(m)
-    results = _optimisation.optimize(plant)
-    _results.verify(plant)
+    results = _optimisation.optimize(plant, _results.verify)
     plant.status = "optimal"
     return results
 

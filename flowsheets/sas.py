@@ -30,7 +30,7 @@ _SETTINGS = [
     common.decision("feed_concentration", q.FRACTION, "Mass fraction of solute; with no start, near saturation", None, 0.001, 0.7),
     common.decision("separator_temperature", q.TEMPERATURE, "In the solvent separator", "30 C", "10 C", "70 C"),
     common.decision("separator_pressure", q.PRESSURE, "Also the condenser's", "5 MPa", "2 MPa", "6 MPa"),
-    common.specification("minimum_yield", "80 %", "Share of the solute that is collected", q.FRACTION),
+    common.specification("minimum_yield", "60 %", "Share of the solute that is collected", q.FRACTION),
     common.specification("feed_saturation", "90 %", "The feed's highest fugacity over the solid's", q.FRACTION),
     common.MISCIBILITY_MARGIN,
     *common.LOOP,

@@ -66,8 +66,8 @@ class Keeper(ABC):
         """The amounts of phases that are more than traces; an optimum may lie where one is zero."""
         return ()
 
-    def traces(self) -> Iterable[Any]:
-        """Small flows and fractions, which must stay positive."""
+    def positives(self) -> Iterable[Any]:
+        """The flows and fractions of the components that are present."""
         return ()
 
     def notes(self) -> list[str]:
@@ -101,6 +101,10 @@ def disagreeing(keepers: Sequence[Keeper]) -> tuple[list[Keeper], Scco2Error | N
         if not agrees:
             wrong.append(keeper)
     return wrong, impossible
+
+
+def dropped_vanishing_phases(keepers: Sequence[Keeper]) -> bool:
+    return any([keeper.drop_vanishing_phases() for keeper in keepers])  # noqa: C419
 
 
 def notes_of(model: Any) -> list[str]:

@@ -171,10 +171,11 @@ class StreamKeeper(Keeper):
             yield from split.amount.values()
             yield from (share for j, share in split.solid_share.items() if z[j].value > 10 * _TRACE)
 
-    def traces(self) -> Iterable[Any]:
+    def positives(self) -> Iterable[Any]:
         for j, fraction in self.block.mole_frac_comp.items():
-            if 1e-20 < fraction.value < 0.02:
+            if fraction.value > 1e-20:
                 yield from (fraction, self.block.flow_mol_comp[j])
+                yield from (fluid.block.x[j] for fluid in self.equations.fluids)
 
     def notes(self) -> list[str]:
         b, z = self.block, self._feed()[0]

@@ -11,7 +11,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from scco2_props.equations.keeper import Keeper, disagreeing, keepers_in
+from scco2_props.equations.keeper import Keeper, disagreeing, dropped_vanishing_phases, keepers_in
 from scco2_props.equilibrium.compiled import Array
 from scco2_props.errors import ConvergenceError, NoSolutionError, Scco2Error
 from scco2_props.solver.program import Program
@@ -50,7 +50,7 @@ def _iterate(model: Any, keepers: Sequence[Keeper], keep_enthalpy: bool, toleran
             if not variable.fixed:
                 variable.set_value(min(max(variable.value, low), high), skip_validation=True)
         moved = disagreeing(keepers)[0] if converged else keepers
-        if not moved:
+        if not moved and not dropped_vanishing_phases(keepers):
             return True
         for keeper in moved:
             keeper.follow(keep_enthalpy)

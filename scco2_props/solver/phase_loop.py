@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.opt import SolverResults, TerminationCondition
 
-from scco2_props.equations.keeper import Keeper, disagreeing, keepers_in
+from scco2_props.equations.keeper import Keeper, disagreeing, dropped_vanishing_phases, keepers_in
 from scco2_props.errors import ConvergenceError, NoSolutionError, Scco2Error
 from scco2_props.solver.newton import approach
 from scco2_props.solver.snapshot import Snapshot
@@ -66,11 +66,11 @@ def solve_with_stable_phases(model: Any, run: Callable[[], SolverResults]) -> So
             value = pyo.value(goals[0]) * int(goals[0].sense)
             if best is None or value < best[0]:
                 best = (value, Snapshot(model), results)
-            if not _dropped(keepers):
+            if not dropped_vanishing_phases(keepers):
                 break
             continue
         failure = _failure(results, solved, wrong, impossible, failure)
-        if not solved and not wrong and not _dropped(keepers):
+        if not solved and not wrong and not dropped_vanishing_phases(keepers):
             break
         # A state set by an energy balance keeps its enthalpy; one set by T does not. Try both.
         _restart(wrong, keep_enthalpy=visits[layouts] != 2)
@@ -82,10 +82,6 @@ def solve_with_stable_phases(model: Any, run: Callable[[], SolverResults]) -> So
         raise failure
     best[1].restore()
     return best[2]
-
-
-def _dropped(keepers: Sequence[Keeper]) -> bool:
-    return any([keeper.drop_vanishing_phases() for keeper in keepers])  # noqa: C419
 
 
 def _failure(

@@ -4,6 +4,7 @@ Newton's method solves the whole model at each point, and its Jacobian gives exa
 interior-point solver, which leaves the equations unmet on its way, stalls on trace components.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -23,7 +24,7 @@ from scco2_props.solver.program import Program
 _CONVERGED = 1e-11
 _FEASIBLE = 1e-7
 _MAX_NEWTON_STEPS = 12
-_MAX_HALVINGS = 3
+_MAX_HALVINGS = 4
 _MAX_RESTARTS = 12
 
 
@@ -44,9 +45,12 @@ class _Point:
     margin_slopes: Array
 
 
-def run_reduced(model: Any, decisions: Sequence[Any]) -> SolverResults:
-    """Optimise over `decisions`, which must be all the model's freedom, with its present phases."""
-    space = _Space(model, decisions)
+def run_reduced(model: Any, decisions: Sequence[Any], positive: bool) -> SolverResults:
+    """Optimise over `decisions`, which must be all the model's freedom, with its present phases.
+
+    An objective that is always `positive` is taken in logarithms.
+    """
+    space = _Space(model, decisions, positive)
     try:
         point, solved = space.optimum()
     except _LostError:
@@ -58,7 +62,8 @@ def run_reduced(model: Any, decisions: Sequence[Any]) -> SolverResults:
 
 
 class _Space:
-    def __init__(self, model: Any, decisions: Sequence[Any]) -> None:
+    def __init__(self, model: Any, decisions: Sequence[Any], positive: bool) -> None:
+        self._logarithmic = positive
         self.program = p = Program(model)
         column = {id(variable): n for n, variable in enumerate(p.variables)}
         self._chosen = np.array([column[id(v)] for v in decisions if id(v) in column], dtype=int)
@@ -74,8 +79,8 @@ class _Space:
         keepers = keepers_in(model)
         amounts = [column.get(id(v)) for k in keepers if not k.pinned for v in k.main_amounts()]
         self._amounts = np.array([n for n in amounts if n is not None], dtype=int)
-        flows = (column.get(id(v)) for k in keepers for v in k.traces())
-        self._traces = np.array([n for n in flows if n is not None and p.start[n] > 0], dtype=int)
+        flows = (column.get(id(v)) for k in keepers for v in k.positives())
+        self._positive = np.array([n for n in flows if n is not None and p.start[n] > 0], dtype=int)
         lower, upper = p.row_bounds
         self._sides = [
             (np.flatnonzero((lower != upper) & (np.abs(side) < 1e19)), side, sign)
@@ -87,34 +92,33 @@ class _Space:
         """SLSQP, restarted from its best point until it stays there; in a smaller box if it gets lost."""
         best = self._solved(self.program.start)
         self._known.append(best)
-        size, reach = max(abs(best.objective), np.abs(best.gradient).max(initial=0), 1e-9), 0.3
+        reach = 0.3
         for _ in range(_MAX_RESTARTS if self._chosen.size else 0):
             low = np.maximum(best.decisions - reach, 0.0)
             high = np.where(self._top > 1, np.inf, np.minimum(best.decisions + reach, 1.0))
             low = np.where(self._top > 1, 0.0, low)
             try:
-                found = self._slsqp(best, size, low, high)
+                found = self._slsqp(best, low, high)
             except _LostError:
                 found, reach = None, reach / 3
             if found is None or found.margins.min(initial=0) < -_FEASIBLE:
-                best = min(self._known, key=lambda point: _merit(point, size))
+                best = min(self._known, key=_merit)
                 reach = max(reach * 0.7, 1e-4) if found is None else min(2 * reach, 1.0)
                 continue
             best = found
-            size = max(abs(best.objective), 0.1 * size)
-            if _is_stationary(best, size, self._top):
+            if _is_stationary(best, self._top):
                 return best, True
             reach = min(2 * reach, 1.0)
         return best, not self._chosen.size
 
-    def _slsqp(self, start: _Point, size: float, low: Array, high: Array) -> _Point:
+    def _slsqp(self, start: _Point, low: Array, high: Array) -> _Point:
         margins = {
             "type": "ineq",
             "fun": lambda d: self._at(d).margins,
             "jac": lambda d: self._at(d).margin_slopes,
         }
         found = minimize(
-            lambda d: (self._at(d).objective / size, self._at(d).gradient / size),
+            lambda d: (self._at(d).objective, self._at(d).gradient),
             np.clip(start.decisions, low, high),
             jac=True,
             method="SLSQP",
@@ -140,11 +144,10 @@ class _Space:
         return found
 
     def _moved(self, x: Array, step: Array) -> Array:
-        """A trace falls by factors, so that its logarithm stays defined."""
-        moved, old = x + step, x[self._traces]
-        ratio = step[self._traces] / old
-        shrunk = 0.5 * np.exp(np.clip(2 * ratio + 1, -4.0, 0.0))
-        moved[self._traces] = old * np.where(ratio > -0.5, 1 + ratio, shrunk)
+        """Flows and fractions change by factors: a trace may fall a thousandfold in one step."""
+        moved, old = x + step, x[self._positive]
+        ratio = step[self._positive] / old
+        moved[self._positive] = old * np.exp(np.clip(ratio, -8.0, 3.0))
         return moved
 
     def _solved(self, x: Array) -> _Point:
@@ -176,22 +179,28 @@ class _Space:
         weights = [sign / p.weights[at] for at, _, sign in self._sides]
         margins = [w * (rows - side)[at] for w, (at, side, _) in zip(weights, self._sides, strict=True)]
         by = [w[:, None] * row_slopes[at] for w, (at, _, _) in zip(weights, self._sides, strict=True)]
+        objective = p.objective(x) / p.objective_weight
+        gradient = p.gradient(x) @ slopes / p.objective_weight
+        if self._logarithmic:
+            if objective <= 0:
+                raise _LostError
+            objective, gradient = math.log(objective), gradient / objective
         return _Point(
             (x[self._chosen] - self._low) / self._span,
             x,
             slopes,
-            p.objective(x) / p.objective_weight,
-            p.gradient(x) @ slopes / p.objective_weight,
+            objective,
+            gradient,
             np.concatenate([*margins, x[self._amounts]]),
             np.vstack([*by, slopes[self._amounts]]),
         )
 
 
-def _merit(point: _Point, size: float) -> float:
-    return point.objective / size - 10 * np.minimum(point.margins, 0).sum()
+def _merit(point: _Point) -> float:
+    return point.objective - 10 * np.minimum(point.margins, 0).sum()
 
 
-def _is_stationary(point: _Point, size: float, top: Array) -> bool:
+def _is_stationary(point: _Point, top: Array) -> bool:
     """The first-order conditions: the active constraints, with no negative weight, give the gradient."""
     unit = np.eye(top.size)
     active = np.vstack(
@@ -202,4 +211,4 @@ def _is_stationary(point: _Point, size: float, top: Array) -> bool:
             0 * unit[:1],
         ]
     )
-    return bool(nnls(active.T, point.gradient / size, maxiter=1000)[1] < 1e-4)
+    return bool(nnls(active.T, point.gradient, maxiter=1000)[1] < 1e-4)
