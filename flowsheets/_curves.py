@@ -1,5 +1,6 @@
 """Phase boundaries as smooth expressions of one variable, made exact at each optimum."""
 
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -13,8 +14,8 @@ from scipy.optimize import brentq
 
 import scco2_props as sc
 from scco2_props.equilibrium.flash import solid_states
+from scco2_props.equilibrium.line import Line
 from scco2_props.equilibrium.melting import MeltingLine
-from scco2_props.equilibrium.saturation import Line
 
 _AGREEMENT = 2e-6
 
@@ -73,17 +74,25 @@ def condensing_temperature(co2: sc.Mixture, P: float) -> float:
         ) from error
 
 
-def melting_temperature(mixture: sc.Mixture, solute: str) -> Callable[[float], float]:
-    """The lowest melting point under CO2 up to P, since a vessel is pressurised through them all."""
-    line = MeltingLine(mixture, solute)
+def melting_temperature(mixture: sc.Mixture, solute: str) -> Callable[[float], float] | None:
+    """The lowest melting point under CO2 up to P, since a vessel is pressurised through them all.
 
-    def at(P: float) -> float:
+    The plant's own model must agree that the bed is solid. LCVM is closer to the measurements, so
+    it has a say wherever it knows the solute.
+    """
+    lines = [] if mixture.model == "correlation" else [MeltingLine(mixture, solute)]
+    with suppress(sc.Scco2Error, sc.EstimateWarning), warnings.catch_warnings():
+        warnings.simplefilter("error", sc.EstimateWarning)
+        predicted = MeltingLine(sc.Mixture(mixture.components, "pr-lcvm-unifac"), solute)
+        lines += [predicted] * bool(list(predicted.ties()))
+
+    def lowest(line: MeltingLine, P: float) -> float:
         passed = [next(line.ties()), *takewhile(lambda tie: tie.at.P < P, line.ties())]
         with suppress(sc.NoSolutionError):  # past either end of the line
             passed.append(line.at_pressure(P))
         return min(tie.at.T for tie in passed)
 
-    return at
+    return (lambda P: min(lowest(line, P) for line in lines)) if lines else None
 
 
 def along_pressure(T_at: Callable[[float], float], low: float, high: float) -> Callable[[], Any]:

@@ -55,13 +55,13 @@ def compressor(plant: Plant, name: str, at: Place, P: Any, efficiency: Any) -> A
     return _to_pressure(plant, unit, P)
 
 
-def liquid_pump(plant: Plant, name: str, at: Place, P: Any, feed: str, components: Sequence[str]) -> Any:
-    """Pumps a feed that comes at ambient conditions."""
+def liquid_pump(plant: Plant, name: str, at: Place, P: Any, feed: str, components: Sequence[str], T: Any = AMBIENT_T * u.K) -> Any:
+    """Pumps a feed that comes at ambient pressure."""
     unit = plant.add(name, stock.Pump, at)
     unit.efficiency_pump[0].set_value(pyo.value(plant.fs.pump_efficiency))
     unit.efficiency = pyo.Constraint(expr=unit.efficiency_pump[0] == plant.fs.pump_efficiency)
     inlet = plant.feed(feed, state_at(unit.inlet), components)
-    inlet.temperature.fix(AMBIENT_T)
+    unit.feed_temperature = pyo.Constraint(expr=inlet.temperature == T)
     inlet.pressure.fix(AMBIENT_P)
     return _to_pressure(plant, unit, P)
 
@@ -102,7 +102,7 @@ def drum(plant: Plant, name: str, at: Place) -> Any:
     for phase in inlet.phase_list:
         unit.split_fraction[0, "gas", phase].fix(float(phase == "Vap"))
         unit.split_fraction[0, "liquid", phase].fix(float(phase != "Vap"))
-    plant.needs.append(Need(inlet, f"vapour and liquid in the {label}", _has_vapor_and_liquid))
+    plant.needs.append(Need(f"liquid_in_{name}", inlet, f"vapour and liquid in the {label}", _has_vapor_and_liquid))
     liquid = sum(inlet.phase_frac[p] for p in inlet.phase_list if p.startswith("Liq"))
     plant.specify(f"liquid_in_{name}", f"The {label} collects liquid", 100 * (liquid - _LEAST_LIQUID))
     return unit
@@ -112,7 +112,7 @@ def _has_vapor_and_liquid(state: Any) -> bool:
     return {"Vap", "Liq"} <= set(state.phases_present)
 
 
-def one_fluid(plant: Plant, state: Any, where: str, solid: bool) -> None:
+def one_fluid(plant: Plant, name: str, state: Any, where: str, solid: bool) -> None:
     """Need a single fluid here, with or without solid."""
 
     def holds(state: Any) -> bool:
@@ -120,7 +120,7 @@ def one_fluid(plant: Plant, state: Any, where: str, solid: bool) -> None:
         return ("Sol" in phases) == solid and len(phases) == 1 + solid
 
     text = f"one fluid {'with' if solid else 'and no'} solid {where}"
-    plant.needs.append(Need(state, text, holds, pinned=True))
+    plant.needs.append(Need(name, state, text, holds, pinned=True))
 
 
 def saturator(plant: Plant, name: str, at: Place) -> Any:
@@ -129,7 +129,7 @@ def saturator(plant: Plant, name: str, at: Place) -> Any:
     unit.set_approach = pyo.Constraint(expr=unit.approach[0] == plant.fs.approach)
     plant.feed("solid_feed", unit.solid_feed[0], plant.mixture.names[-1:])
     plant.heat.append((unit.heat_duty[0], outlet_of(unit)))
-    one_fluid(plant, unit.saturated[0], f"in the {name}", solid=True)
+    one_fluid(plant, f"no_melt_in_{name}", unit.saturated[0], f"in the {name}", solid=True)
     MeltGuard.of_stream(plant, f"no_melt_in_{name}", f"No melt forms in the {name}", unit.saturated[0])
     return unit
 

@@ -25,6 +25,8 @@ class MeltGuard:
         self._plant, self._T, self._P, self._x, self._ln_phi = plant, T, P, x, ln_phi
         self._name, self._text = name, text
         self._margins: list[Any] = []
+        if plant.mixture.model == "correlation":  # it has no melt
+            return
         plant.specify(name, text)
         plant.refinements.append(self._refine)
 

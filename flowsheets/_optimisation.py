@@ -11,8 +11,8 @@ from scco2_flowsheets._simulation import log
 
 from scco2_props.equations.keeper import AGREEMENT, keepers_in
 from scco2_props.errors import ConvergenceError, InfeasibleError, InputError, Scco2Error
-from scco2_props.solver.reduced import run_reduced
 from scco2_props.solver.phase_loop import solve_with_stable_phases
+from scco2_props.solver.reduced import run_reduced
 from scco2_props.solver.snapshot import Snapshot
 
 ACTIVE = 1e-4  # a scaled margin, or a share of a decision's range, that counts as zero
@@ -129,6 +129,7 @@ def _descend(plant: Plant, seeking_feasibility: bool) -> Any:
                 results = solve_with_stable_phases(
                     plant.model, lambda: run_reduced(plant.model, free, not seeking_feasibility)
                 )
+            plant.move_to(plant.clipped(plant.values()))  # by a rounding error at most
             changed = _refine(plant)
             log.info("  %s", _progress(plant, seeking_feasibility))
             if not changed and not (seeking_feasibility and _shortfall(plant) > 0):
@@ -171,7 +172,8 @@ def _verify(plant: Plant) -> None:
         if state._phase_keeper.deviation() > AGREEMENT:
             before = pyo.value(state.vol_mol)
             state._phase_keeper.restart()
-            moved += [state.name] * (abs(pyo.value(state.vol_mol) / before - 1) > AGREEMENT)
+            if abs(pyo.value(state.vol_mol) / before - 1) > AGREEMENT:
+                moved.append(state.name)
     simulation.check_needs(plant)
     if moved:
         raise ConvergenceError(f"{moved[0]} is not in its stable state.")

@@ -62,6 +62,7 @@ class Need:
     A pinned stream keeps them while the optimiser runs, since a specification stands guard.
     """
 
+    name: str  # of the specification that it goes with
     state: Any
     text: str
     holds: Callable[[Any], bool]
@@ -101,6 +102,8 @@ class Plant:
         self.guess: Callable[[], None] = lambda: None
         #: Decision values moved to where the needed phases are likely.
         self.repair: Callable[[dict[str, float]], dict[str, float]] = lambda values: values
+        #: Where, at the "min" or "max" of some decisions, they are likeliest.
+        self.corners: list[dict[str, str]] = []
         self.boundaries: dict[str, Callable[[], tuple[Sequence[float], Sequence[float]]]] = {}
         self.caveats: list[Callable[[], list[str]]] = []
         self.notes: list[str] = []

@@ -7,17 +7,29 @@ from typing import Any
 
 import pyomo.environ as pyo
 from idaes.core import StateBlockData
-from scco2_flowsheets._plant import Plant, state_at
+from scco2_flowsheets._plant import Need, Plant, state_at
 from scipy.stats import qmc
 
 from scco2_props.equations.keeper import keepers_in
-from scco2_props.errors import ConvergenceError, InputError, NoSolutionError, Scco2Error
+from scco2_props.errors import (
+    ConvergenceError,
+    InfeasibleError,
+    InputError,
+    NoSolutionError,
+    Scco2Error,
+)
 from scco2_props.solver.newton import approach
 from scco2_props.solver.snapshot import Snapshot
 
 log = logging.getLogger("scco2_flowsheets")
-_OTHER_STARTS = 8
+_OTHER_STARTS = 6
 _PHASE_WORDS = {"Vap": "vapour", "Liq": "liquid", "Liq2": "a second liquid", "Sol": "solid"}
+
+
+class _WrongPhasesError(NoSolutionError):
+    def __init__(self, need: Need, message: str) -> None:
+        super().__init__(message)
+        self.need = need
 
 
 def simulate(plant: Plant) -> None:
@@ -50,9 +62,14 @@ def make_curves_exact(plant: Plant) -> bool:
 
 
 def starts(plant: Plant) -> Iterator[dict[str, float]]:
-    """Values to try: the present ones, repaired, then others spread over the bounds."""
-    yield plant.clipped(plant.repair(plant.clipped(plant.values())))
+    """Values to try: the present ones, repaired; the likeliest corners; others, spread out."""
+    given = plant.clipped(plant.values())
     bounds = {name: variable.bounds for name, variable in plant.decisions.items()}
+    yield plant.clipped(plant.repair(given))
+    for corner in plant.corners:
+        ends = {name: bounds[name][side == "max"] for name, side in corner.items()}
+        yield plant.clipped(plant.repair(given | ends))
+        yield plant.clipped(plant.repair(given | ends)) | ends
     for shares in qmc.Halton(len(bounds), seed=0).random(_OTHER_STARTS):
         pairs = zip(bounds.items(), shares, strict=True)
         spread = {name: low + share * (high - low) for (name, (low, high)), share in pairs}
@@ -62,7 +79,11 @@ def starts(plant: Plant) -> Iterator[dict[str, float]]:
 def simulate_somewhere(plant: Plant, candidates: Iterator[dict[str, float]]) -> None:
     """Simulate at the first of the candidates at which the plant works."""
     original, errors = plant.values(), []
+    tried = []
     for values in candidates:
+        if values in tried:
+            continue
+        tried.append(values)
         plant.move_to(values)
         try:
             return simulate(plant)
@@ -73,9 +94,16 @@ def simulate_somewhere(plant: Plant, candidates: Iterator[dict[str, float]]) -> 
             log.info("The plant does not work here: %s", error)
             errors.append(error)
     plant.move_to(original)
-    raise ConvergenceError(
-        f"The plant works at none of {len(errors)} points tried within the bounds. "
-        + (f"At the first: {errors[0]}" if errors else "")
+    lacking = {error.need.name: error for error in errors if isinstance(error, _WrongPhasesError)}
+    if not errors or sum(isinstance(error, NoSolutionError) for error in errors) < 0.8 * len(errors):
+        failure = next((e for e in errors if not isinstance(e, NoSolutionError)), "")
+        raise ConvergenceError(f"The plant was not solved at any of {len(errors)} points. {failure}")
+    bounds = sorted({name for corner in plant.corners for name in corner})
+    raise InfeasibleError(
+        f"The case is infeasible: the plant works at none of {len(errors)} points tried, among them "
+        f"the likeliest corners of the bounds. These conflict: {', '.join(lacking) or 'the phases'} "
+        f"and the bounds of {', '.join(bounds)}. {' '.join(map(str, lacking.values())) or errors[0]}",
+        (*lacking, *bounds),
     )
 
 
@@ -84,7 +112,8 @@ def check_needs(plant: Plant, within: Any = None) -> None:
         state = need.state
         if (within is None or _belongs(state, within)) and not need.holds(state):
             found = " + ".join(_PHASE_WORDS[phase] for phase in state.phases_present)
-            raise NoSolutionError(
+            raise _WrongPhasesError(
+                need,
                 f"The plant needs {need.text}, but at {state.temperature.value:.1f} K and "
                 f"{state.pressure.value / 1e6:.3g} MPa there is {found}."
             )

@@ -40,7 +40,7 @@ def built(
     return model
 
 
-def mixture_of(case: dict[str, Any], *solvents: str, solute: bool = True) -> Mixture:
+def mixture_of(case: dict[str, Any], *solvents: Any, solute: bool = True) -> Mixture:
     """CO2, then the solvents, then the solute."""
     files = [case["parameters"]] if case["parameters"] else []
     components: list[Any] = ["CO2", *solvents]

@@ -96,6 +96,10 @@ def _assemble(case: dict[str, Any]) -> Any:
         plant.limit(f"drop_in_valve_{n}", text, before - after, q.PRESSURE_GAP, least=_LEAST_DROP * u.Pa)
     require_miscibility(plant, "extractor", T, P)
     plant.guess, plant.repair = partial(_guess, plant, pressures[-1]), partial(_repair, plant, stages)
+    plant.corners = [
+        {"extractor_temperature": "min", "cosolvent_fraction": "min", "extractor_pressure": side}
+        for side in ("max", "min")
+    ]
 
     vented = plant.products["purge"].flow_mass_comp[solute]
     cost = utility_cost(plant) + material_cost(plant, collected[cosolvent], vented)
@@ -112,7 +116,7 @@ def _guess(plant: Plant, P_loop: Any) -> None:
     solvent = {"CO2": 1 - share, cosolvent: share}
     y = equipment.solubility(plant, fs.extractor_temperature, fs.extractor_pressure, solvent)
     flow = pyo.value(fs.output / fs.approach) / float(plant.mixture._molar_masses[2]) / y
-    plant.feeds["cosolvent_make_up"]._phase_keeper.set({cosolvent: 0.95 * share * flow}, 0.0, 0.0)
+    plant.feeds["cosolvent_make_up"]._phase_keeper.set({cosolvent: 0.95 * share * flow}, equipment.AMBIENT_T, equipment.AMBIENT_P)
     _loop.guess_loop(plant, (1 - share) * flow, P_loop, {cosolvent: 0.05 * share, solute: 1e-10})
 
 

@@ -1,5 +1,6 @@
 """Micronisation by rapid expansion of a supercritical solution, for the least energy."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -68,6 +69,8 @@ def _assemble(case: dict[str, Any]) -> Any:
     _keep_the_collector_dry(plant)
     plant.guess = partial(_guess, plant)
     plant.repair = partial(_repair, plant)
+    dry = {"extraction_temperature": "min", "pre_expansion_temperature": "max", "collector_pressure": "min"}
+    plant.corners = [dry | {"extraction_pressure": side} for side in ("min", "max")]
 
     add_utilities(plant)
     plant.report("solute_mole_fraction", plant.streams["solution"].mole_frac_comp[solute], q.FRACTION)
@@ -77,6 +80,9 @@ def _assemble(case: dict[str, Any]) -> Any:
 
 def _keep_the_bed_solid(plant: Plant) -> None:
     fs, melting = plant.fs, _curves.melting_temperature(plant.mixture, plant.mixture.names[1])
+    if melting is None:
+        plant.notes.append("A correlation knows nothing of melting: check that the bed stays solid.")
+        return
     for name, T, P in (
         ("saturator", fs.extraction_temperature, fs.extraction_pressure),
         ("collector", plant.streams["jet"].temperature, fs.collector_pressure),
@@ -94,7 +100,7 @@ def _keep_the_solution_clear(plant: Plant) -> None:
     solute, P = mixture.names[1], fs.extraction_pressure
     rise = fs.pre_expansion_temperature - fs.extraction_temperature
     plant.limit("preheating", "The preheater does not cool", rise, q.TEMPERATURE_GAP, least=0 * u.K)
-    equipment.one_fluid(plant, hot, "at the nozzle", solid=False)
+    equipment.one_fluid(plant, name, hot, "at the nozzle", solid=False)
     MeltGuard.of_stream(plant, name, text, hot)
     owner = plant.specify(name, text, -10 * (hot.ln_supersaturation[solute] + 0.005)).block
     x = list(hot.mole_frac_comp.values())
@@ -113,7 +119,7 @@ def _keep_the_collector_dry(plant: Plant) -> None:
     gap = jet.temperature - _curves.curve(plant, "dew_point", condensing, fs.collector_pressure, "K")
     text = "No liquid or dry ice forms in the collector"
     plant.limit("dry_collector", text, gap, q.TEMPERATURE_GAP, least=fs.condensation_margin)
-    equipment.one_fluid(plant, jet, "in the collector", solid=True)
+    equipment.one_fluid(plant, "dry_collector", jet, "in the collector", solid=True)
 
 
 def _guess(plant: Plant) -> None:
@@ -127,10 +133,11 @@ def _repair(plant: Plant, values: dict[str, float]) -> dict[str, float]:
     """A bed that is solid, and a jet that is dry."""
     plant.move_to(values)
     fs, co2 = plant.fs, _curves.pure_co2(plant)
-    coolest = pyo.value(fs.melting_point_in_saturator - fs.melting_margin) - 5
+    melting = fs.component("melting_point_in_saturator")
+    warmest = math.inf if melting is None else pyo.value(melting - fs.melting_margin) - 5
     P, P_low = values["extraction_pressure"], values["collector_pressure"]
     dry = co2.phase(T=pyo.value(fs.dew_point + fs.condensation_margin) + 5, P=P_low)
     return values | {
-        "extraction_temperature": min(values["extraction_temperature"], coolest),
+        "extraction_temperature": min(values["extraction_temperature"], warmest),
         "pre_expansion_temperature": sc.flash(co2, P=P, H=dry.enth_mol).T,
     }

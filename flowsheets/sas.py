@@ -1,5 +1,6 @@
 """Supercritical antisolvent precipitation: a solution sprayed into CO2, for the least cost."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,7 @@ from scco2_flowsheets._plant import Plant
 from scco2_flowsheets._settings import Setting
 from scco2_flowsheets._steps import initialize, optimize, result, simulate
 
+from scco2_props.equilibrium.flash import flash_tp
 from scco2_props.files import quantities as q
 from scco2_props.unit_models import Collector
 
@@ -83,11 +85,13 @@ def _assemble(case: dict[str, Any]) -> Any:
     for state in (feed, plant.streams["pumped_solution"]):
         saturation = pyo.exp(state.ln_supersaturation[solute])
         plant.limit("undersaturated_feed", "The feed is undersaturated", saturation, q.FRACTION, most=fs.feed_saturation)
-        equipment.one_fluid(plant, state, "in the feed", solid=False)
+        equipment.one_fluid(plant, "undersaturated_feed", state, "in the feed", solid=False)
     require_miscibility(plant, "precipitator", T, P)
-    equipment.one_fluid(plant, suspension, "in the precipitator", solid=True)
+    equipment.one_fluid(plant, "minimum_yield", suspension, "in the precipitator", solid=True)
     MeltGuard.of_stream(plant, "no_oiling_out", "The solute comes out solid, not as an oil", suspension)
     plant.guess, plant.repair = partial(_guess, plant), partial(_repair, plant)
+    thin = {"precipitator_pressure": "min", "separator_pressure": "min"}
+    plant.corners = [thin | {"precipitator_temperature": side} for side in ("min", "max")]
     if case["feed_concentration"].start is None:
         plant.move_to(plant.clipped(plant.values() | {"feed_concentration": _strongest_feed(plant)}))
 
@@ -111,16 +115,26 @@ def _guess(plant: Plant) -> None:
     fs, (_, solvent, solute) = plant.fs, plant.mixture.names
     w, fed = fs.feed_concentration.value, pyo.value(fs.output) / 0.8
     flows = (np.array([fs.co2_ratio.value, 1 - w, w]) * fed / w / plant.mixture._molar_masses).tolist()
-    plant.feeds["solution"]._phase_keeper.set({solvent: flows[1], solute: flows[2]}, 0.0, 0.0)
+    plant.feeds["solution"]._phase_keeper.set({solvent: flows[1], solute: flows[2]}, equipment.AMBIENT_T, equipment.AMBIENT_P)
     _loop.guess_loop(plant, flows[0], fs.separator_pressure, {solvent: 2e-3, solute: 1e-10})
 
 
 def _repair(plant: Plant, values: dict[str, float]) -> dict[str, float]:
-    """A clear feed, one fluid in the precipitator, and vapour in the separator."""
+    """A clear feed, one supersaturated fluid in the precipitator, and vapour in the separator."""
     plant.move_to(values)
-    lowest = pyo.value(plant.fs.miscibility_pressure + plant.fs.miscibility_margin)
+    fs, mixture = plant.fs, plant.mixture
+    lowest = pyo.value(fs.miscibility_pressure + fs.miscibility_margin)
+    T, P = values["precipitator_temperature"], max(values["precipitator_pressure"], lowest)
+    w, ratios = _strongest_feed(plant), np.geomspace(*fs.co2_ratio.bounds, 7).tolist()
+
+    def solid_yield(ratio: float) -> float:
+        moles = np.array([ratio, 1 - w, w]) / mixture._molar_masses
+        found = flash_tp(mixture, moles / moles.sum(), T, P, [2])
+        return found.solids[0].fraction * moles.sum() if len(found.fluids) == 1 == len(found.solids) else 0.0
+
     return values | {
-        "feed_concentration": _strongest_feed(plant),
-        "precipitator_pressure": max(values["precipitator_pressure"], lowest),
+        "feed_concentration": w,
+        "precipitator_pressure": P,
+        "co2_ratio": max(ratios, key=solid_yield),
         "separator_temperature": _loop.above_boiling(plant, values["separator_temperature"], values["separator_pressure"]),
     }

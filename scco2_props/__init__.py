@@ -3,14 +3,23 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from scco2_props.equilibrium.cloud import cloud_curve, cloud_point
+from scco2_props.equilibrium.correlation import Correlation
 from scco2_props.equilibrium.critical import critical_point
+from scco2_props.equilibrium.dilute import (
+    kirkwood_buff_volume,
+    krichevskii_parameter,
+    partial_molar_volume,
+)
 from scco2_props.equilibrium.flash import flash
 from scco2_props.equilibrium.isotherm import Isotherm, isotherm
 from scco2_props.equilibrium.melting import melting_curve, melting_point
+from scco2_props.equilibrium.melting_depression import melting_depression
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.results import Equilibrium, Phase
 from scco2_props.equilibrium.saturation import bubble_point, dew_point
 from scco2_props.equilibrium.solubility import solubility
+from scco2_props.equilibrium.sorption import sorption, swelling
 from scco2_props.errors import (
     ConvergenceError,
     EstimateWarning,
@@ -20,7 +29,10 @@ from scco2_props.errors import (
     RangeWarning,
     Scco2Error,
 )
+from scco2_props.sigma import sigma_profile
 from scco2_props.substances.component import Component
+from scco2_props.substances.polymer import Polymer
+from scco2_props.substances.sigma_profiles import SigmaProfile, read_sigma_profile
 
 if TYPE_CHECKING:
     from scco2_props.solver import solve
@@ -43,6 +55,19 @@ __all__ = [
     "Isotherm",
     "melting_curve",
     "melting_point",
+    "cloud_curve",
+    "cloud_point",
+    "Correlation",
+    "kirkwood_buff_volume",
+    "krichevskii_parameter",
+    "partial_molar_volume",
+    "melting_depression",
+    "sorption",
+    "swelling",
+    "Polymer",
+    "sigma_profile",
+    "SigmaProfile",
+    "read_sigma_profile",
     "dew_point",
     "flash",
     "solubility",

@@ -5,17 +5,12 @@ SCCO2_REFERENCE_DATA=FOLDER python scripts/fit_solids.py
 
 import warnings
 
-from reference import bubble_points, error, fitted, record, reference_rows, write_pairs
+from reference import bubble_points, error, fitted, paper_rows, record, reference_rows, write_pairs
 
 import scco2_props as sc
 from scco2_props.fitting.measurements import MeltingPoint, Solubility
 
 MELTS = "liquid compositions of doi:10.1016/j.fluid.2006.06.011"
-# Biphenyl under CO2, (MPa, K), as Dumanlilar's 2019 thesis lists them in its Table 5.6.
-BIPHENYL_MELTS = (
-    (2.88, 335.7), (4.52, 332.02), (5.69, 329.61), (7.26, 326.48),
-    (8.18, 324.53), (9.34, 322.84), (10.42, 321.97),
-)  # fmt: skip
 
 
 def solubilities(name: str, file: str = "solubility_pure_co2.csv") -> list[Solubility]:
@@ -36,7 +31,7 @@ def naphthalene(model: str) -> dict:
     cool, warm = ([p for p in solubilities("naphthalene") if p.T == T] for T in (308.15, 328.15))
     liquid = melts("naphthalene")
     weights = [2.0] * len(cool) + [1.0] * len(warm) + [0.3] * len(liquid)
-    free = ["kij", "lij", "kij_T", "lij_T"]
+    free = ["kij", "kij_T"] + ["lij", "lij_T"] * (model != "pcsaft")
     mixture = fitted(sc.Mixture(["CO2", "naphthalene"], model), free, cool + warm + liquid, weights)
     print("naphthalene", model, *(error(mixture, points) for points in (cool, warm, liquid)))
     source = (
@@ -68,8 +63,8 @@ def from_prediction(solvent: str, drug: str) -> dict:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     records = []
-    for model in ("saft", "pr", "prsv"):
-        biphenyl = [MeltingPoint("biphenyl", T, P * 1e6) for P, T in BIPHENYL_MELTS]
+    for model in ("saft", "pcsaft", "pr", "prsv"):
+        biphenyl = [MeltingPoint("biphenyl", float(row["T_measured_K"]), float(row["P_MPa"]) * 1e6) for row in paper_rows("melting_under_co2.csv") if row["solid"] == "biphenyl"]
         records += [
             naphthalene(model),
             simple("benzoic acid", model, ["kij"], melts("benzoic acid"), f"the {MELTS}"),

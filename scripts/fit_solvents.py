@@ -4,6 +4,7 @@ SCCO2_REFERENCE_DATA=FOLDER python scripts/fit_solvents.py
 """
 
 import warnings
+from contextlib import suppress
 
 from reference import bubble_points, error, fitted, record, summary, write_pairs
 
@@ -32,7 +33,6 @@ SOLVENTS = (
     "dichloromethane",
     "toluene",
     "styrene",
-    "methyl methacrylate",
     "water",
 )
 TEMPERATURES, LIQUIDS = (288.0, 360.0), (0.1, 0.7)
@@ -44,7 +44,7 @@ def fit(mixture: sc.Mixture, points: list) -> sc.Mixture:
     """A slope needs a span of temperature, and lij a span of composition."""
     span = max(p.T for p in points) - min(p.T for p in points)
     width = max(p.x_CO2 for p in points) - min(p.x_CO2 for p in points)
-    return fitted(mixture, ["kij"] + ["lij"] * (width > 0.2) + ["kij_T"] * (span > 15), points)
+    return fitted(mixture, ["kij"] + ["lij"] * (width > 0.2 and mixture.model != "pcsaft") + ["kij_T"] * (span > 15), points)
 
 
 def left_out(mixture: sc.Mixture, papers: dict[str, list]) -> str:
@@ -68,15 +68,18 @@ def predicted(name: str, model: str, points: list) -> str:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     records = []
-    print("| solvent | points | papers | MHV1 | WS | prsv, fitted | prsv, papers left out |")
+    print("| solvent | points | papers | MHV1 | WS | prsv, fitted | prsv, papers left out | pcsaft, fitted |")
     for name in SOLVENTS:
         papers = bubble_points(name, *OTHER_RANGES.get(name, (TEMPERATURES, LIQUIDS)))
         points = [point for group in papers.values() for point in group]
         source = "fitted to bubble pressures: " + "; ".join(papers)
-        for model in ("pr", "prsv"):
-            mixture = fit(sc.Mixture(["CO2", name], model), points)
-            records.append(record(mixture, points, source))
+        errors = {}
+        for model in ("pcsaft", "pr", "prsv"):
+            with suppress(sc.InputError):  # pcsaft lacks some
+                mixture = fit(sc.Mixture(["CO2", name], model), points)
+                errors[model] = error(mixture, points)
+                records.append(record(mixture, points, source))
         columns = [predicted(name, f"prsv-{rule}-cosmosac", points) for rule in ("mhv1", "ws")]
-        columns += [error(mixture, points), left_out(mixture, papers)]
+        columns += [errors["prsv"], left_out(mixture, papers), errors.get("pcsaft", "-")]
         print(f"| {name} | {len(points)} | {len(papers)} | {' | '.join(columns)} |", flush=True)
     write_pairs("fitted-solvents.json", records)

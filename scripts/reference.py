@@ -23,6 +23,11 @@ def reference_rows(name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(stream))
 
 
+def paper_rows(name: str) -> list[dict[str, str]]:
+    with (DATA / "papers" / name).open(newline="", encoding="utf-8") as stream:
+        return list(csv.DictReader(stream))
+
+
 def bubble_points(
     component: str, T: tuple[float, float], x_CO2: tuple[float, float]
 ) -> dict[str, list[BubblePoint]]:
@@ -43,9 +48,11 @@ def fitted(
     points: Sequence[Measurement],
     weights: Sequence[float] | None = None,
 ) -> sc.Mixture:
-    """A binary with only the `free` parameters, starting from zero."""
-    blank = mixture._with_parameters(0 * mixture._parameters)
-    space = ParameterSpace(blank, (mixture.names[0], mixture.names[1]), free)
+    """The mixture with the `free` parameters of its first and last components fitted from zero."""
+    ends = (mixture.names[0], mixture.names[-1])
+    every = [key for key, _, _ in mixture._equations.pair_keys() if key != "alpha"]
+    blank = ParameterSpace(mixture, ends, list(dict.fromkeys(every)))
+    space = ParameterSpace(blank.mixture_at(0 * blank.start), ends, free)
     return space.mixture_at(fit_parameters(space, points, weights).values)
 
 
@@ -61,10 +68,11 @@ def summary(found: Sequence[float | None], points: Sequence[Measurement]) -> str
 
 
 def record(mixture: sc.Mixture, points: Sequence[Measurement], source: str) -> dict:
-    pair = mixture.pair(*mixture.names)
+    ends = (mixture.components[0], mixture.components[-1])
+    pair = mixture.pair(*(end.name for end in ends))
     return {
-        "components": [component.cas or component.name for component in mixture.components],
-        "note": " + ".join(mixture.names),
+        "components": [component.cas or component.name for component in ends],
+        "note": " + ".join(end.name for end in ends),
         "models": [mixture.model],
         "values": {key: float(f"{value:.5g}") for key, value in pair.values.items() if value},
         "range_K": [min(p.T for p in points), max(p.T for p in points)],

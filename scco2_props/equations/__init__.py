@@ -1,5 +1,6 @@
 """Fluid properties as variables and constraints in any Pyomo model."""
 
+from scco2_props.equations.correlation import add_solubility
 from scco2_props.equations.plain import add_phase
 
-__all__ = ["add_phase"]
+__all__ = ["add_phase", "add_solubility"]

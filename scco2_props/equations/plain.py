@@ -1,6 +1,6 @@
 """`add_phase`: one fluid's properties in a user's own Pyomo model."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -47,7 +47,7 @@ def add_phase(
     if block.component("ln_packing") is not None:
         raise InputError(f"{block.name} already holds a phase. Give each phase its own Block.")
     has_units = units.get_units(T) not in (None, units.dimensionless)
-    T, P = _in_si(T, units.K, "T"), _in_si(P, units.Pa, "P")
+    T, P = in_si(T, units.K, "T"), in_si(P, units.Pa, "P")
     fractions = _in_order(x, mixture)
     numbers = all(pyo.is_constant(fraction) for fraction in fractions)
     start = np.array([max(current(f, 1.0), 0.0) for f in fractions])
@@ -86,6 +86,7 @@ class _RootKeeper(Keeper):
     ) -> None:
         super().__init__(fluid.block)
         self._fluid, self._mixture, self._fractions, self._root = fluid, mixture, fractions, root
+        self.caveats: Callable[[], list[str]] = list
 
     def _numeric(self) -> FluidState:
         T = inputs.temperature(current(self._fluid.T, 310.0))
@@ -115,11 +116,11 @@ class _RootKeeper(Keeper):
     def notes(self) -> list[str]:
         total = sum(current(fraction, 1.0) for fraction in self._fractions)
         if abs(total - 1) < 1e-4:
-            return []
+            return self.caveats()
         return [f"{self.block.name}: x sums to {total:g}; the properties are those of x / sum."]
 
 
-def _in_si(quantity: Any, unit: Any, name: str) -> Any:
+def in_si(quantity: Any, unit: Any, name: str) -> Any:
     if units.get_units(quantity) in (None, units.dimensionless):
         return quantity
     try:

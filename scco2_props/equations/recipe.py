@@ -28,11 +28,12 @@ _OPERATIONS: dict[int, Callable[..., Any]] = {
     ca.OP_INV: lambda a: 1 / a,
     ca.OP_EXP: exp,
     ca.OP_LOG: log,
+    ca.OP_LOG1P: lambda a: log(1 + a),
     ca.OP_SQRT: sqrt,
     ca.OP_TANH: tanh,
 }
 _ON_SYMBOLS = _OPERATIONS | {
-    ca.OP_EXP: ca.exp, ca.OP_LOG: ca.log, ca.OP_SQRT: ca.sqrt, ca.OP_TANH: ca.tanh,
+    ca.OP_EXP: ca.exp, ca.OP_LOG: ca.log, ca.OP_LOG1P: ca.log1p, ca.OP_SQRT: ca.sqrt, ca.OP_TANH: ca.tanh,
 }
 _MOST_REPEATED_NODES = 120  # a node's tree size times its extra uses
 

@@ -30,6 +30,7 @@ def flash(
     mixture: Mixture,
     *,
     z: inputs.Composition | None = None,
+    w: inputs.Composition | None = None,
     T: float | None = None,
     P: float,
     H: float | None = None,
@@ -41,6 +42,7 @@ def flash(
     Args:
         mixture: The components and model.
         z: Mole fractions of the feed.
+        w: Or its mass fractions.
         T: Temperature, K. Give one of T, H and S.
         P: Pressure, Pa.
         H: Enthalpy, J/mol.
@@ -53,7 +55,7 @@ def flash(
     >>> [phase.kind for phase in eq.phases]
     ['liquid', 'solid']
     """
-    feed, P = mixture._fractions(z, "z"), inputs.pressure(P)
+    feed, P = mixture._fractions(z, "z", w), inputs.pressure(P)
     allowed = solid_indices(mixture, solids)
     given = inputs.exactly_one(T=T, H=H, S=S)
     if given == "T":
@@ -62,7 +64,7 @@ def flash(
         target = finite_number(H if given == "H" else S, given)
         quantity = "enth_mol" if given == "H" else "entr_mol"
         result = flash_at_pressure(mixture, feed, P, quantity, target, allowed)
-    mixture._warn_if_extrapolated(result.T, feed, [int(s.x.argmax()) for s in result.solids])
+    mixture._warn_if_extrapolated(result.T, feed, [int(s.x.argmax()) for s in result.solids], P)
     _warn_of_unlisted_solids(mixture, result, allowed)
     return result
 
@@ -163,7 +165,7 @@ def flash_at_pressure(
         except (NoSolutionError, ConvergenceError):
             break
         near, guess = flash_tp(mixture, z, quick.T, P, solids, quick), quick.T
-        if abs(getattr(near, quantity) - target) < (1e-6 if quantity == "enth_mol" else 1e-8):
+        if abs(getattr(near, quantity) - target) < (z @ mixture._bulk) * (1e-6 if quantity == "enth_mol" else 1e-8):
             return near
     return _search(mixture, z, P, quantity, target, solids, guess, near, tested=True)
 
@@ -180,7 +182,7 @@ def _search(
     tested: bool,
 ) -> Equilibrium:
     tried: dict[float, tuple[float, Equilibrium]] = {}
-    scale = 1.0 if quantity == "enth_mol" else guess
+    scale = (1.0 if quantity == "enth_mol" else guess) / (z @ mixture._bulk)
 
     def excess(T: float) -> float:
         if T not in tried:

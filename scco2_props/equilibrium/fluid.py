@@ -117,6 +117,13 @@ class Fluid:
         return pressure.item(), float(slopes[0, 0] - slopes[0, 1:] @ drift)
 
     def _packing_at(self, P: float, root: Root) -> float:
+        for start in (root, "liquid", "vapor"):
+            packing = self._nearest_root(P, start)
+            if not self.model.is_false_root(self._T.item(), packing):
+                break
+        return packing
+
+    def _nearest_root(self, P: float, root: Root) -> float:
         """Newton's method inside a bracket over which pressure rises, so the root is stable."""
         model = self.model
         if root == "vapor":

@@ -9,9 +9,9 @@ import numpy as np
 from scco2_props.equilibrium import inputs
 from scco2_props.equilibrium.compiled import Array
 from scco2_props.equilibrium.conditions import Point
+from scco2_props.equilibrium.line import Boundary, Line
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.results import Equilibrium, equilibrium_of
-from scco2_props.equilibrium.saturation import Boundary, Line
 from scco2_props.equilibrium.stability import distance_above, most_unstable, stationary_point
 from scco2_props.equilibrium.ties import ALONG_P, ALONG_T, T_WEIGHT, Tie, TieLine, lost
 from scco2_props.errors import InputError, NoSolutionError

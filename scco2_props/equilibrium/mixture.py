@@ -14,7 +14,7 @@ import numpy as np
 from scco2_props.equilibrium import inputs
 from scco2_props.equilibrium.compiled import Array
 from scco2_props.equilibrium.fluid import Fluid
-from scco2_props.equilibrium.pairs import PairValues, given_pairs, resolve_pairs
+from scco2_props.equilibrium.pairs import PairValues, given_pairs, resolve_pairs, warn_if_unused
 from scco2_props.equilibrium.results import Phase
 from scco2_props.equilibrium.solid import Solid
 from scco2_props.errors import InputError, RangeWarning
@@ -26,6 +26,7 @@ from scco2_props.models.solids import SOLID_ROUTES, choose_route
 from scco2_props.substances.component import Component, named
 from scco2_props.substances.constants import CO2_CAS, suggestion
 from scco2_props.substances.parameter_files import PairRecord, ParameterFile, read_parameter_file
+from scco2_props.substances.polymer import Polymer
 
 FilePath = str | os.PathLike[str]
 ROOTS = ("stable", "liquid", "vapor")
@@ -77,25 +78,31 @@ class Mixture:
         self.model = kind.name
         paths = [parameters] if isinstance(parameters, str | os.PathLike) else parameters
         files = [read_parameter_file(path) for path in paths]
-        self.components = tuple(c._for_model(kind.name, files) for c in _distinct(components, files))
+        listed = [c._for_model(kind.name, files) for c in _distinct(components, files)]
+        members = [member for component in listed for member in component._members()]
+        self.components = tuple(component for component, _ in members)
+        self._mass_shares = np.array([share for _, share in members])  # each of its own family
         self.names = tuple(component.name for component in self.components)
 
         given = {k: v for k, v in {"kij": kij, "lij": lij, **options}.items() if v is not None}
         tables = {name: given.pop(name) for name in kind.pair_parameters if name in given}
-        _check_options(given, kind.options, kind.pair_parameters, kind.name)
-        _check_options({"solid_route": solid_route or kind.solid_route}, _ROUTES, (), kind.name)
+        choices = {key: value for key, value in given.items() if key not in kind.free_options}
+        _check_options(choices, kind.options, kind.pair_parameters + kind.free_options, kind.name)
+        _check_options({"solid_route": solid_route or SOLID_ROUTES[0]}, _ROUTES, (), kind.name)
         self._options, self._solid_route = given, solid_route or kind.solid_route
         self._equations = kind(self.components, **given)
         # Parameters fitted under one mixing rule do not hold under another.
-        changed = [value for key, value in given.items() if value != kind.options[key][0]]
+        changed = [value for key, value in choices.items() if value != kind.options[key][0]]
         self._pairs = resolve_pairs(
             self.components,
             "/".join([kind.name, *changed]),
-            given_pairs(tables, self.index),
+            given_pairs(tables, self._members),
             files,
             needs_kij="kij" in kind.pair_parameters,
         )
         self._start()
+        for path, file in zip(paths, files, strict=True):
+            warn_if_unused(path, file, self.model, self.components)
 
     def __repr__(self) -> str:
         return f"Mixture({list(self.names)!r}, model={self.model!r})"
@@ -105,12 +112,20 @@ class Mixture:
 
     def index(self, name: str | Component) -> int:
         """The position of a component, by any of its names."""
+        first, *others = self._members(name)
+        if others:
+            raise InputError(f"{name} is several pseudo-components: name one, as {self.names[first]!r}.")
+        return first
+
+    def _members(self, name: str | Component) -> list[int]:
+        """The positions that a name stands for: more than one for a polydisperse polymer."""
         wanted = name.name if isinstance(name, Component) else name
         if wanted in self.names:
-            return self.names.index(wanted)
-        for position, component in enumerate(self.components):
-            if isinstance(wanted, str) and component._answers_to(wanted):
-                return position
+            return [self.names.index(wanted)]
+        if isinstance(wanted, str):
+            found = [i for i, c in enumerate(self.components) if c._answers_to(wanted)]
+            if found:
+                return found
         raise InputError(
             f"{name!r} is not in this mixture.{suggestion(wanted, list(self.names))} "
             f"Its components are {', '.join(self.names)}."
@@ -118,19 +133,19 @@ class Mixture:
 
     def pair(self, first: str, second: str) -> PairRecord | None:
         """A pair's binary parameters (`values`, `source`, `range_K`), or None if it has none."""
-        i, j = sorted((self.index(first), self.index(second)))
+        i, j = sorted((self._members(first)[0], self._members(second)[0]))
         return self._pairs.get((i, j))
 
     def phase(
-        self, *, T: float, P: float, x: inputs.Composition | None = None, root: str = "stable"
+        self, *, T: float, P: float, x: inputs.Composition | None = None, w: inputs.Composition | None = None, root: str = "stable"
     ) -> Phase:
         """One homogeneous fluid, whether or not it would split; `flash` tests for that.
 
-        `root` is "stable" (lowest Gibbs energy), "liquid" or "vapor". Where the equation has a
+        Give mole fractions `x` or mass fractions `w`. `root` is "stable" (lowest Gibbs energy), "liquid" or "vapor". Where the equation has a
         single root, that one is returned.
         """
         _check_options({"root": root}, {"root": ROOTS}, (), "phase")
-        T, P, fractions = inputs.temperature(T), inputs.pressure(P), self._fractions(x, "x")
+        T, P, fractions = inputs.temperature(T), inputs.pressure(P), self._fractions(x, "x", w)
         self._warn_if_extrapolated(T, fractions)
         return Phase._fluid(self, self._fluid.state(T, P, fractions, root))
 
@@ -144,10 +159,28 @@ class Mixture:
         local.activity.parameters[:] = self._parameters
         return local.activity.state(inputs.temperature(T), 1e5, self._fractions(x, "x")).ln_phi
 
-    def _fractions(self, given: inputs.Composition | None, name: str) -> Array:
-        if given is None and len(self.names) == 1:
-            return np.ones(1)
-        return inputs.fractions(given, len(self.names), self.index, name)  # type: ignore[arg-type]
+    def _fractions(
+        self, given: inputs.Composition | None, name: str, w: inputs.Composition | None = None
+    ) -> Array:
+        """Mole fractions, from `given` ones or from mass fractions."""
+        families = list(dict.fromkeys(component._family for component in self.components))
+        by_mass = w is not None and inputs.exactly_one(**{name: given, "w": w}) == "w"
+        given = w if by_mass else {families[0]: 1.0} if given is None and len(families) == 1 else given
+        if isinstance(given, Sequence | np.ndarray) and np.shape(given) == (len(families),):
+            given = dict(zip(families, given, strict=True))
+        several = len(families) < len(self.names)
+        shares = self._mass_shares / (self._molar_masses if several and not by_mass else 1.0)
+        values = inputs.fractions(given, shares, self._members, "w" if by_mass else name)
+        return values / self._molar_masses / (values @ (1 / self._molar_masses)) if by_mass else values
+
+    @cached_property
+    def _polymers(self) -> list[int]:
+        return [i for i, component in enumerate(self.components) if isinstance(component, Polymer)]
+
+    @cached_property
+    def _bulk(self) -> Array:
+        """How many ordinary molecules each one counts for: one, unless it is a polymer's."""
+        return np.array([max(c.Mn / 0.1, 1.0) if isinstance(c, Polymer) else 1.0 for c in self.components])
 
     @property
     def _graph(self) -> Graph:
@@ -187,6 +220,7 @@ class Mixture:
         part = object.__new__(Mixture)
         part.model, part._options, part._solid_route = self.model, self._options, self._solid_route
         part.components = tuple(self.components[i] for i in members)
+        part._mass_shares = self._mass_shares[list(members)]
         part.names = tuple(self.names[i] for i in members)
         part._equations = type(self._equations)(part.components, **self._options)
         part._pairs = {
@@ -198,12 +232,9 @@ class Mixture:
         return part
 
     def _start(self) -> None:
-        self._parameters = np.array(
-            [
-                self._pairs[i, j].values.get(key, 0.0) if (i, j) in self._pairs else 0.0
-                for key, i, j in self._equations.pair_keys()
-            ]
-        )
+        keys, defaults = self._equations.pair_keys(), self._equations.pair_defaults
+        values = {pair: defaults | record.values for pair, record in self._pairs.items()}
+        self._parameters = np.array([values.get((i, j), defaults).get(k, 0.0) for k, i, j in keys])
         self._shared = _Shared()
         self._solids: dict[int, Solid] = {}
 
@@ -233,13 +264,17 @@ class Mixture:
         changed._solids = self._solids | {i: Solid(pure, i, old.route)}
         return changed
 
-    def _warn_if_extrapolated(self, T: float, amounts: Array, solids: Sequence[int] = ()) -> None:
-        for message in self._extrapolations(T, amounts, solids):
+    def _warn_if_extrapolated(self, T: float, amounts: Array, solids: Sequence[int] = (), P: float | None = None) -> None:
+        for message in self._extrapolations(T, amounts, solids, P):
             warnings.warn(message, RangeWarning, stacklevel=3)
 
-    def _extrapolations(self, T: float, amounts: Array, solids: Sequence[int]) -> list[str]:
+    def _extrapolations(self, T: float, amounts: Array, solids: Sequence[int], P: float | None) -> list[str]:
+        if self.model == "correlation":
+            records = (c._correlation for c, n in zip(self.components, amounts, strict=True) if n > 0)
+            return [note for record in records if record and P for note in record._extrapolation(T, P)]
+        families = [component._family for component in self.components]
         ranges = {
-            f"The binary parameters of {self.names[i]} + {self.names[j]} were": record.range_K
+            f"The binary parameters of {families[i]} + {families[j]} were": record.range_K
             for (i, j), record in self._pairs.items()
             if amounts[i] > 0 and amounts[j] > 0
         }

@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from itertools import combinations
+from dataclasses import replace
+from itertools import combinations, product
 
 from scco2_props.errors import EstimateWarning, InputError
 from scco2_props.substances.component import Component
@@ -19,7 +20,7 @@ Pair = tuple[int, int]
 
 
 def given_pairs(
-    given: Mapping[str, PairValues], index: Callable[[str], int]
+    given: Mapping[str, PairValues], members: Callable[[str], list[int]]
 ) -> dict[Pair, dict[str, float]]:
     """The user's keywords, such as kij, regrouped by pair."""
     found: dict[Pair, dict[str, float]] = {}
@@ -31,14 +32,20 @@ def given_pairs(
             terms = list(value) if isinstance(value, tuple | list) else [value, 0.0]
             if not isinstance(key, tuple) or len(key) != 2 or len(terms) != 2:
                 raise InputError(usage)
-            i, j = sorted(index(member) for member in key)
             constant, slope = (finite_number(term, f"{name}{key}") for term in terms)
-            values = {name: constant, f"{name}_T": slope}
-            known = found.setdefault((i, j), {})
-            if i == j or any(known.get(k, v) != v for k, v in values.items()):
-                raise InputError(f"{name}{key}: give one value for each pair of unlike components.")
-            known |= values
+            for i, j in product(*map(members, key)):
+                values = _directed({name: constant, f"{name}_T": slope}, reverse=i > j)
+                known = found.setdefault((min(i, j), max(i, j)), {})
+                if i == j or any(known.get(k, v) != v for k, v in values.items()):
+                    raise InputError(f"{name}{key}: give one value for each pair of unlike components.")
+                known |= values
     return found
+
+
+def _directed(values: dict[str, float], reverse: bool) -> dict[str, float]:
+    """NRTL's two energies change places when a pair is named the other way round."""
+    swap = {"tij": "tji", "tji": "tij"} if reverse else {}
+    return {swap.get(key[:3], key[:3]) + key[3:]: value for key, value in values.items()}
 
 
 def resolve_pairs(
@@ -56,24 +63,27 @@ def resolve_pairs(
         if (i, j) in given:
             records[i, j] = PairRecord(names, (variant,), given[i, j], "given by the user")
             continue
+        if one._family == other._family:
+            continue
         shipped = shipped_parameter_files() if one._identity and other._identity else ()
         matches = (
-            record
+            replace(record, components=names, values=_directed(record.values, reverse))
             for file in (*files, *shipped)
             for record in file.pairs
             if variant in record.models
-            and any(
-                one._answers_to(a) and other._answers_to(b)
-                for a, b in (record.components, record.components[::-1])
-            )
+            for reverse in (False, True)
+            if one._answers_to(record.components[reverse])
+            and other._answers_to(record.components[not reverse])
         )
+        label = f"{one._family} + {other._family}"
         if record := next(matches, None):
+            record.refuse_if_lacking(label)
             records[i, j] = record
             if record.estimated:
-                message = f"The kij of {' + '.join(names)} is an estimate ({record.source})."
+                message = f"The kij of {label} is an estimate ({record.source})."
                 warnings.warn(message, EstimateWarning, stacklevel=3)
-        else:
-            missing.append(" + ".join(names))
+        elif label not in missing:
+            missing.append(label)
     if missing and needs_kij:
         warnings.warn(
             f"No kij has been fitted for {', '.join(missing)} with {variant}, so it is zero, and "
@@ -82,3 +92,25 @@ def resolve_pairs(
             stacklevel=3,
         )
     return records
+
+
+def warn_if_unused(
+    path: object, file: ParameterFile, model: str, components: Sequence[Component]
+) -> None:
+    """A file for another model or substance would otherwise be ignored in silence."""
+    for record in file.components:
+        suits = model == "correlation" if record.correlation else not record.models or model in record.models
+        if suits and any(component._matches(record) for component in components):
+            return
+    for pair in file.pairs:
+        suits = model in (variant.split("/")[0] for variant in pair.models)
+        if suits and all(any(c._answers_to(name) for c in components) for name in pair.components):
+            return
+    models = {m for record in (*file.components, *file.pairs) for m in record.models}  # type: ignore[attr-defined]
+    models |= {"correlation" for record in file.components if record.correlation}
+    warnings.warn(
+        f"{path} holds nothing for these components with {model}, and is not used. "
+        f"It is for: {', '.join(sorted(models)) or 'other substances'}.",
+        EstimateWarning,
+        stacklevel=3,
+    )

@@ -114,6 +114,12 @@ class Equilibrium:
         return tuple(p for p in self.phases if isinstance(p._state, SolidState))
 
     @property
+    def mass_fractions(self) -> Array:
+        """Each phase's share of the mass."""
+        masses = np.array([phase.fraction * phase.mw for phase in self.phases])
+        return masses / masses.sum()
+
+    @property
     def enth_mol(self) -> float:
         """Enthalpy of the whole, J/mol."""
         return sum(phase.fraction * phase.enth_mol for phase in self.phases)

@@ -67,7 +67,7 @@ def solubility(
     solids = solid_indices(mixture, names)  # type: ignore[arg-type]
     T, P = inputs.temperature(T), inputs.pressure(P)
     x = saturated_fluid(mixture, solids, T, P, solvent_fractions(mixture, solids, solvent))
-    mixture._warn_if_extrapolated(T, x, solids)
+    mixture._warn_if_extrapolated(T, x, solids, P)
     found = {name: float(x[mixture.index(name)]) for name in names}  # type: ignore[arg-type]
     return found if several else found[solute]  # type: ignore[index, return-value]
 

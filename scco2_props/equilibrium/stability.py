@@ -95,6 +95,11 @@ def _trials(at: Conditions, plane: Array, known: Sequence[Point]) -> Iterator[Po
         yield at.point(
             plane - np.array([p.ln_phi[i] for i, p in enumerate(pure_liquids)]), "liquid"
         )
+    # Chains separate at mole fractions that the trials above pass over.
+    volumes = np.array([pure.state.packing / pure.state.density for pure in pure_liquids])
+    if (chains := volumes > 15 * volumes.min()).any():
+        for point in known:
+            yield from _chain_trials(at, point, volumes, chains)
     for point in known:
         for root in ("liquid", "vapor"):
             other = at.point(point.ln_x, root)
@@ -110,3 +115,10 @@ def _trials(at: Conditions, plane: Array, known: Sequence[Point]) -> Iterator[Po
         main = known[0].x.argmax()
         for shift in (-1.5, 1.5):
             yield at.point(known[0].ln_x + shift * np.eye(at.size)[main], "stable")
+
+
+def _chain_trials(at: Conditions, point: Point, volumes: Array, chains: Array) -> Iterator[Point]:
+    """The same solvent with no chains, and with more and more of the volume taken by them."""
+    solvent, own = (np.logaddexp.reduce((point.ln_x + np.log(volumes))[part]) for part in (~chains, chains))
+    for ln_ratio in (-30.0, -3.0, -1.2, 0.7):
+        yield at.point(point.ln_x + chains * (solvent - own + ln_ratio), "liquid")

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -22,10 +23,13 @@ class ParameterSpace:
     """The free parameters of one pair of a mixture; the solid is the pair's second member."""
 
     def __init__(self, mixture: Mixture, pair: tuple[str, str], free: Sequence[str]) -> None:
-        self.mixture, self.free, self.solid = mixture, list(free), mixture.index(pair[1])
-        members = sorted(mixture.index(name) for name in pair)
-        keys = mixture._equations.pair_keys()
-        self._places = {key: n for n, (key, *at) in enumerate(keys) if at == members}
+        self.mixture, self.free, self.solid = mixture, list(free), mixture._members(pair[1])[0]
+        # A polydisperse polymer's pseudo-components share their parameters.
+        pairs = [sorted(ends) for ends in product(*map(mixture._members, pair))]
+        self._places: dict[str, list[int]] = {}
+        for n, (key, *ends) in enumerate(mixture._equations.pair_keys()):
+            if ends in pairs:
+                self._places.setdefault(key, []).append(n)
         known = [*self._places, *SOLID_SCALES]
         for name in free:
             if name not in known or self.free.count(name) > 1:
@@ -41,7 +45,7 @@ class ParameterSpace:
         component = self.mixture.components[self.solid]
         return np.array(
             [
-                self.mixture._parameters[self._places[name]]
+                self.mixture._parameters[self._places[name][0]]
                 if name in self._places
                 else component._value(name, 0.0 if name == "dCp_fus" else None)
                 for name in self.free
@@ -50,7 +54,7 @@ class ParameterSpace:
 
     @property
     def scales(self) -> Array:
-        return np.array([SOLID_SCALES.get(n, 3e-4 if n.endswith("_T") else 0.03) for n in self.free])
+        return np.array([SOLID_SCALES.get(n) or _scale(n) for n in self.free])
 
     def mixture_at(self, values: Array) -> Mixture:
         binary, constants = self.mixture._parameters.copy(), {}
@@ -61,6 +65,10 @@ class ParameterSpace:
                 constants[name] = value
         changed = self.mixture._with_parameters(binary)
         return changed._with_solid_constants(self.solid, constants) if constants else changed
+
+
+def _scale(name: str) -> float:
+    return (0.03 if name[0] in "kl" else 0.2) * (0.01 if name.endswith("_T") else 1.0)
 
 
 def fit_parameters(

@@ -7,10 +7,14 @@ from typing import ClassVar
 
 import numpy as np
 
+from scco2_props.equilibrium.cloud import cloud_point, upper_boundary
+from scco2_props.equilibrium.dilute import partial_molar_volume
+from scco2_props.equilibrium.line import Boundary, Line
 from scco2_props.equilibrium.melting import melting_point
 from scco2_props.equilibrium.mixture import Mixture
-from scco2_props.equilibrium.saturation import Boundary, Line, bubble_point
+from scco2_props.equilibrium.saturation import bubble_point
 from scco2_props.equilibrium.solubility import SaturatedFluid, solubility, solvent_fractions
+from scco2_props.equilibrium.sorption import sorption
 from scco2_props.errors import InputError
 from scco2_props.substances.constants import finite_number
 
@@ -98,3 +102,46 @@ class MeltingPoint(Measurement):
 
     def _residual(self, predicted: float) -> float:
         return 10 * float(np.log(predicted / self.T))  # a kelvin weighs like 3% of other data
+
+
+@dataclass
+class CloudPoint(Measurement):
+    """The pressure at which a solution of the polymer `component`, with mass fractions `w`, clouds."""
+
+    measured = "P"
+    w: dict[str, float]
+    _last: Boundary | None = field(default=None, init=False, repr=False, compare=False)
+
+    def predict(self, mixture: Mixture) -> float:
+        return cloud_point(mixture, w=self.w, T=self.T).P
+
+    def _predict_quickly(self, mixture: Mixture) -> float:
+        z, last = mixture._fractions(None, "x", self.w), self._last
+        found = last and Line(mixture, z, "P", self.T).newton(math.log(last.at.P), last.feed, last.new)
+        self._last = found if found and found.is_stable() else upper_boundary(mixture, z, self.T)
+        return self._last.at.P
+
+
+@dataclass
+class Sorption(Measurement):
+    """Kilograms of CO2 in a kilogram of the polymer `component`."""
+
+    measured = "uptake"
+    uptake: float
+
+    def predict(self, mixture: Mixture) -> float:
+        return sorption(mixture, self.component, T=self.T, P=self.P)
+
+
+@dataclass
+class PartialVolume(Measurement):
+    """A solute's partial molar volume at infinite dilution in CO2, m3/mol."""
+
+    measured = "volume"
+    volume: float
+
+    def predict(self, mixture: Mixture) -> float:
+        return partial_molar_volume(mixture, self.component, T=self.T, P=self.P)
+
+    def _residual(self, predicted: float) -> float:
+        return (predicted - self.volume) / max(abs(self.volume), 1e-4)  # it passes through zero

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import casadi as ca
 
@@ -38,9 +38,9 @@ class ActivityCubic(PengRobinson):
     pair_parameters: ClassVar[tuple[str, ...]] = ()
     solid_route = "fusion"
 
-    def __init__(self, components: Sequence[Component]) -> None:
+    def __init__(self, components: Sequence[Component], **options: Any) -> None:
         super().__init__(components)
-        self.activity_model = self.activity(components) if self.size > 1 else None
+        self.activity_model = self.activity(components, **options) if self.size > 1 else None
 
     def excess_gibbs(self, s: Symbols) -> ca.SX:
         return self.activity_model.excess_gibbs(s) if self.activity_model else ca.SX(0)

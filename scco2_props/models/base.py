@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from itertools import combinations
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import casadi as ca
 
@@ -68,8 +68,12 @@ class FluidModel(ABC):
     name: ClassVar[str]
     #: The binary parameters that `Symbols.pair` may be asked for.
     pair_parameters: ClassVar[tuple[str, ...]] = ()
+    #: Their values where none is given, if not zero.
+    pair_defaults: ClassVar[dict[str, float]] = {}
     #: Keyword options of the constructor, each with its choices, the default first.
     options: ClassVar[dict[str, tuple[str, ...]]] = {}
+    #: Keyword options that the constructor checks itself.
+    free_options: ClassVar[tuple[str, ...]] = ()
     #: The packing fraction at which the search for a liquid starts, and the largest allowed.
     liquid_packing: ClassVar[float]
     max_packing: ClassVar[float]
@@ -85,6 +89,10 @@ class FluidModel(ABC):
 
         That volume (m3/mol) times the density is the packing fraction.
         """
+
+    def is_false_root(self, T: float, packing: float) -> bool:
+        """Whether a mechanically stable root there is an artefact of the equation."""
+        return False
 
     def pair_keys(self) -> list[PairKey]:
         """The binary parameters, in the order of the parameter vector."""
@@ -105,7 +113,7 @@ def quadratic_mean(weights: ca.SX, pair_value: Callable[[int, int], ca.SX]) -> c
     return total
 
 
-def horner(coefficients: Sequence[float], variable: ca.SX) -> ca.SX:
+def horner(coefficients: Sequence[Any], variable: ca.SX) -> ca.SX:
     """The polynomial with these coefficients, lowest power first."""
     total = ca.SX(0)
     for coefficient in reversed(coefficients):

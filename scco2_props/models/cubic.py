@@ -1,4 +1,4 @@
-"""The Peng-Robinson equation, composed of an alpha function and a mixing rule."""
+"""Cubic equations, composed of an alpha function and a mixing rule."""
 
 import math
 from collections.abc import Sequence
@@ -27,24 +27,31 @@ class PengRobinson(FluidModel):
     pair_parameters: ClassVar[tuple[str, ...]] = ("kij", "lij")
     liquid_packing = 0.9
     max_packing = 0.9999
+    #: The attractive term's denominator is (v + first b)(v + second b).
+    shifts: ClassVar = (1 + _ROOT2, 1 - _ROOT2)
+    #: a / (R Tc) and b at the critical point, over R Tc / Pc.
+    critical_factors: ClassVar = (_OMEGA_A, _OMEGA_B)
 
     def __init__(self, components: Sequence[Component]) -> None:
         super().__init__(components)
         self.Tc = [c._value("Tc") for c in components]
         self.omega = [c._value("omega") for c in components]
         volumes = [GAS_CONSTANT * c._value("Tc") / c._value("Pc") for c in components]
-        self.b = [_OMEGA_B * volume for volume in volumes]
-        self._critical_attraction = [_OMEGA_A * volume for volume in volumes]
+        self.b = [self.critical_factors[1] * volume for volume in volumes]
+        self._critical_attraction = [self.critical_factors[0] * volume for volume in volumes]
 
     def kappa(self, i: int, reduced_T: ca.SX) -> ca.SX:
         omega = self.omega[i]
         return 0.37464 + 1.54226 * omega - 0.26992 * omega**2
 
+    def root_alpha(self, i: int, reduced_T: ca.SX) -> ca.SX:
+        return 1 + self.kappa(i, reduced_T) * (1 - ca.sqrt(reduced_T))
+
     def root_attractions(self, T: ca.SX) -> list[ca.SX]:
         """The square root of a_i / RT for each component."""
         roots = []
         for i, Tc in enumerate(self.Tc):
-            root_alpha = 1 + self.kappa(i, T / Tc) * (1 - ca.sqrt(T / Tc))
+            root_alpha = self.root_alpha(i, T / Tc)
             roots.append(math.sqrt(self._critical_attraction[i] * Tc) * root_alpha / ca.sqrt(T))
         return roots
 
@@ -59,9 +66,9 @@ class PengRobinson(FluidModel):
 
     def helmholtz(self, s: Symbols) -> tuple[ca.SX, ca.SX]:
         attraction, b = self.mixed(s)
-        packing = b * s.rho
-        spread = ca.log((1 + (1 + _ROOT2) * packing) / (1 + (1 - _ROOT2) * packing))
-        return -ca.log(1 - packing) - attraction * spread / (2 * _ROOT2), b
+        packing, (first, second) = b * s.rho, self.shifts
+        spread = ca.log((1 + first * packing) / (1 + second * packing)) / (first - second)
+        return -ca.log(1 - packing) - attraction * spread, b
 
 
 class StryjekVera(PengRobinson):
@@ -80,3 +87,31 @@ class StryjekVera(PengRobinson):
         omega = self.omega[i]
         kappa0 = 0.378893 + 1.4897153 * omega - 0.17131848 * omega**2 + 0.0196554 * omega**3
         return kappa0 + self.kappa1[i] * (1 + ca.sqrt(reduced_T)) * (0.7 - reduced_T)
+
+
+class MathiasCopeman(PengRobinson):
+    """The alpha function with `mc1`, `mc2` and `mc3`, where a component has them."""
+
+    def __init__(self, components: Sequence[Component]) -> None:
+        super().__init__(components)
+        self._coefficients = [
+            [c._value(key, 0.0) for key in ("mc1", "mc2", "mc3")] if c.constant("mc1") else None
+            for c in components
+        ]
+
+    def root_alpha(self, i: int, reduced_T: ca.SX) -> ca.SX:
+        if (given := self._coefficients[i]) is None:
+            return super().root_alpha(i, reduced_T)
+        gap = 1 - ca.sqrt(reduced_T)
+        below = (gap + ca.sqrt(gap**2 + 1e-10)) / 2  # mc2 and mc3 act only below Tc
+        return 1 + given[0] * gap + given[1] * below**2 + given[2] * below**3
+
+
+class SoaveRedlichKwong(PengRobinson):
+    """The cubic under PSRK."""
+
+    shifts: ClassVar = (1.0, 0.0)
+    critical_factors: ClassVar = (1 / (9 * (math.cbrt(2) - 1)), (math.cbrt(2) - 1) / 3)
+
+    def kappa(self, i: int, reduced_T: ca.SX) -> ca.SX:
+        return 0.480 + 1.574 * self.omega[i] - 0.176 * self.omega[i] ** 2

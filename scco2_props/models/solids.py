@@ -8,6 +8,8 @@ from scco2_props.substances.component import Component
 from scco2_props.substances.constants import GAS_CONSTANT
 
 SOLID_ROUTES = ("sublimation", "fusion")
+_TYPICAL_DENSITY = 1200.0  # kg/m3; shown for a correlated solid that has no Vs
+_SOME_LEVEL = -12.0
 
 
 def _by_sublimation(component: Component, T: ca.SX, P: ca.SX) -> ca.SX:
@@ -29,8 +31,19 @@ def _by_fusion(component: Component, T: ca.SX, P: ca.SX) -> ca.SX:
     return -melting / (GAS_CONSTANT * T)
 
 
+def _by_convention(component: Component, T: ca.SX, P: ca.SX) -> ca.SX:
+    """A correlation gives only the solute's fugacity over the solid's, so the level is free."""
+    volume = component._value("Vs", component._value("mw") / _TYPICAL_DENSITY)
+    return _SOME_LEVEL + volume * P / (GAS_CONSTANT * T)
+
+
+_ROUTES = {"sublimation": _by_sublimation, "fusion": _by_fusion, "correlation": _by_convention}
+
+
 def choose_route(component: Component, preferred: str) -> str:
     """The preferred route if the component has its constants, or else the other."""
+    if preferred == "correlation" and component._correlation:
+        return preferred
     needs = {"sublimation": ("Psub_A", "Psub_B"), "fusion": ("Tm", "Hfus")}
     given = [route for route, keys in needs.items() if component._given.keys() >= set(keys)]
     if len(given) == 1:
@@ -47,7 +60,7 @@ def choose_route(component: Component, preferred: str) -> str:
 def solid_function(component: Component, route: str) -> ca.Function:
     """(T, P) -> ln f, h, s and v of the solid, less those of its route's reference state."""
     T, P = ca.SX.sym("T"), ca.SX.sym("P")
-    ln_ratio = {"sublimation": _by_sublimation, "fusion": _by_fusion}[route](component, T, P)
+    ln_ratio = _ROUTES[route](component, T, P)
     gibbs = GAS_CONSTANT * T * ln_ratio
     entropy, volume = -ca.jacobian(gibbs, T), ca.densify(ca.jacobian(gibbs, P))
     return ca.Function("solid", [T, P], ca.cse([ln_ratio, gibbs + T * entropy, entropy, volume]))

@@ -2,7 +2,12 @@
 
 from scco2_props.packages.initializer import FluidStateInitializer
 from scco2_props.packages.parameters import FluidParameterBlock  # type: ignore[attr-defined]
-from scco2_props.packages.presets import CosmoSacParameterBlock, SolidSolubilityParameterBlock  # type: ignore[attr-defined]
+from scco2_props.packages.presets import (  # type: ignore[attr-defined]
+    CosmoSacParameterBlock,
+    MeltingParameterBlock,
+    PolymerSaftParameterBlock,
+    SolidSolubilityParameterBlock,
+)
 from scco2_props.packages.scaler import FluidStateScaler
 
 __all__ = [
@@ -10,5 +15,7 @@ __all__ = [
     "FluidParameterBlock",
     "FluidStateInitializer",
     "FluidStateScaler",
+    "MeltingParameterBlock",
+    "PolymerSaftParameterBlock",
     "SolidSolubilityParameterBlock",
 ]

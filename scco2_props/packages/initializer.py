@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from idaes.core.initialization.initializer_base import InitializerBase, ModularInitializerBase
 from idaes.core.util.exceptions import InitializationError
 
+from scco2_props.equations.keeper import keepers_in
 from scco2_props.errors import Scco2Error
 from scco2_props.packages.stream_keeper import DEFAULT_STATE
 
@@ -35,9 +37,14 @@ def _states(block: Any) -> list[Any]:
     return list(block.values()) if block.is_indexed() else [block]
 
 
+def default_flows(params: Any) -> list[float]:
+    """Like masses of each component, in mol/s."""
+    return (DEFAULT_STATE["flow"] / params._mixture._bulk).tolist()
+
+
 def _is_untouched(state: Any) -> bool:
-    flows = state.flow_mol_comp.values()
-    return all(flow.value == DEFAULT_STATE["flow"] for flow in flows) and (
+    flows = [flow.value for flow in state.flow_mol_comp.values()]
+    return np.allclose(flows, default_flows(state.params), 1e-12, 0) and (
         state.temperature.value == DEFAULT_STATE["T"] or state.pressure.value == DEFAULT_STATE["P"]
     )
 
@@ -66,9 +73,10 @@ def flash_states(block: Any) -> None:
     )
     for state in _states(block):
         try:
-            state._phase_keeper.restart()
+            for keeper in keepers_in(state):
+                keeper.restart()
         except Scco2Error as error:
             raise InitializationError(f"{opening} {error}") from error
         for constraint in state.component_data_objects(pyo.Constraint, True, descend_into=False):
-            if constraint.slack() < -_TOLERANCE:
+            if constraint.slack() < -_TOLERANCE * state._phase_keeper._mean_bulk():
                 raise InitializationError(f"{opening} The state violates {constraint.name}.")

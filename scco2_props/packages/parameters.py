@@ -42,6 +42,11 @@ class FluidParameterData(PhysicalParameterBlock):
         ConfigValue("TP", In(["TP", "PH"]), "PH swaps temperature for enth_mol, as boiling needs"),
     )
 
+    CONFIG.declare(
+        "flow_basis",
+        ConfigValue("molar", In(["molar", "mass"]), "mass swaps flow_mol_comp for flow_mass_comp"),
+    )
+
     def _make_mixture(self) -> Mixture:
         if not isinstance(self.config.mixture, Mixture):
             raise InputError(
@@ -95,6 +100,7 @@ class FluidParameterData(PhysicalParameterBlock):
         built = {name: {"method": f"_build_{name}"} for name in ON_DEMAND}
         obj.add_properties({k: v for k, v in built.items() if k not in CUSTOM_PROPERTIES})
         obj.define_custom_properties({k: v for k, v in built.items() if k in CUSTOM_PROPERTIES})
+        obj.define_custom_properties({"temperature_melting": {"method": "_build_temperature_melting"}})
         obj.add_default_units(
             {
                 "time": units.s,

@@ -8,8 +8,14 @@ from pyomo.common.config import ConfigValue
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.errors import InputError
 from scco2_props.packages.parameters import FluidParameterData
+from scco2_props.substances.component import Component
 
-_MIXTURE_ARGUMENTS = ("components", "model", "kij", "lij", "gij", "parameters", "solid_route")
+_MIXTURE_ARGUMENTS = ("components", "model", "kij", "lij", "gij", "group_pairs", "parameters", "solid_route")
+
+
+def _is_solid(component: Component) -> bool:
+    Tm = component.constant("Tm")
+    return bool(component._correlation or (Tm and Tm.value > 298.15))
 
 
 class _PresetData(FluidParameterData):
@@ -42,7 +48,7 @@ class SolidSolubilityParameterData(_PresetData):
             self.config.solids = [
                 component.name
                 for i, component in enumerate(mixture.components)
-                if i != mixture._co2 and (Tm := component.constant("Tm")) and Tm.value > 298.15
+                if i != mixture._co2 and _is_solid(component)
             ]
         return mixture
 
@@ -52,3 +58,21 @@ class CosmoSacParameterData(_PresetData):
     """CO2 with solvents and drugs, by default predicted by PRSV with MHV1 and COSMO-SAC."""
 
     default_model = "prsv-mhv1-cosmosac"
+
+
+@declare_process_block_class("PolymerSaftParameterBlock")
+class PolymerSaftParameterData(_PresetData):
+    """A polymer with CO2 and its monomer, by default with Huang-Radosz SAFT and a second liquid."""
+
+    default_model = "saft"
+
+    CONFIG = _PresetData.CONFIG()
+    CONFIG.get("second_liquid").set_default_value(True)
+    CONFIG.get("second_liquid").reset()
+
+
+@declare_process_block_class("MeltingParameterBlock")
+class MeltingParameterData(SolidSolubilityParameterData):
+    """Solids that melt under CO2, by default with LCVM. See a state's `temperature_melting`."""
+
+    default_model = "pr-lcvm-unifac"

@@ -14,9 +14,16 @@ from idaes.core import (
     declare_process_block_class,
 )
 
+from scco2_props.equations.melting import MeltingEquations
 from scco2_props.equilibrium.inputs import PRESSURE_RANGE
+from scco2_props.errors import InputError
 from scco2_props.models.ideal_gas import TEMPERATURE_RANGE
-from scco2_props.packages.initializer import FluidStateInitializer, fix_state, flash_states
+from scco2_props.packages.initializer import (
+    FluidStateInitializer,
+    default_flows,
+    fix_state,
+    flash_states,
+)
 from scco2_props.packages.properties import ALWAYS, ON_DEMAND, build_property
 from scco2_props.packages.scaler import FluidStateScaler
 from scco2_props.packages.stream_keeper import DEFAULT_STATE, StreamKeeper
@@ -71,9 +78,7 @@ class FluidStateBlockData(StateBlockData):
     def build(self) -> None:
         super().build()
         names = self.component_list
-        self.flow_mol_comp = pyo.Var(
-            names, initialize=DEFAULT_STATE["flow"], bounds=(0, None), units=units.mol / units.s
-        )
+        self._add_flows()
         self.temperature = pyo.Var(
             initialize=DEFAULT_STATE["T"], bounds=TEMPERATURE_RANGE, units=units.K
         )
@@ -91,21 +96,47 @@ class FluidStateBlockData(StateBlockData):
         for name in ALWAYS:
             build_property(self, name)
 
+    def _add_flows(self) -> None:
+        names, by_mass = self.component_list, self.params.config.flow_basis == "mass"
+        start = dict(zip(names, default_flows(self.params), strict=True))
+        bounds = (None if by_mass else 0, None)
+        self.flow_mol_comp = pyo.Var(names, initialize=start, bounds=bounds, units=units.mol / units.s)
+        if by_mass:
+            moles, mw = self.flow_mol_comp, self.mw_comp
+            start = {j: pyo.value(moles[j] * mw[j]) for j in names}
+            self.flow_mass_comp = pyo.Var(names, initialize=start, bounds=(0, None), units=units.kg / units.s)
+            self.flow_mass_comp_eqn = pyo.Constraint(
+                names, rule=lambda _, j: self.flow_mass_comp[j] == moles[j] * mw[j]
+            )
+
     @property
     def phases_present(self) -> tuple[str, ...]:
         """The names of the phases that the stream has now."""
         phases = self._phase_keeper.layout()
         return phases.fluids + (("Sol",) if phases.solids else ())
 
+    def _build_temperature_melting(self) -> None:
+        params, P = self.params, self.pressure / units.Pa
+        solids = [params._mixture.names[i] for i in params._solids]
+        if not solids or params._mixture._co2 is None:
+            raise InputError("temperature_melting needs a package with CO2 and solids=[...].")
+        starts = {j: MeltingEquations.numeric(params.mixture, j, self.pressure.value) for j in solids}
+        self.temperature_melting = pyo.Var(solids, units=units.K, doc="Under pure CO2 at this pressure")
+        self.melting = pyo.Block(solids)
+        for j, start in starts.items():
+            T = self.temperature_melting[j]
+            MeltingEquations(self.melting[j], params._mixture, j, T, P, params._binary).load(start)
+
     def _build(self, name: str) -> None:
         build_property(self, name)
 
     def define_state_vars(self) -> dict[str, Any]:
         thermal = "enth_mol" if self.params.config.state_vars == "PH" else "temperature"
-        return {name: getattr(self, name) for name in ("flow_mol_comp", thermal, "pressure")}
+        flows = "flow_mass_comp" if self.params.config.flow_basis == "mass" else "flow_mol_comp"
+        return {name: getattr(self, name) for name in (flows, thermal, "pressure")}
 
     def define_display_vars(self) -> dict[str, Any]:
-        names = ("flow_mol_comp", "temperature", "pressure", "phase_frac")
+        names = (next(iter(self.define_state_vars())), "temperature", "pressure", "phase_frac")
         return {name: getattr(self, name) for name in names}
 
     def get_material_flow_terms(self, p: str, j: str) -> Any:

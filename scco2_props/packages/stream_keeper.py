@@ -29,6 +29,8 @@ class StreamKeeper(Keeper):
         super().__init__(block)
         self.equations = Layout(block)
         self._by_enthalpy = block.params.config.state_vars == "PH"
+        self._by_mass = block.params.config.flow_basis == "mass"
+        self._flows = block.flow_mass_comp if self._by_mass else block.flow_mol_comp
         self._near: Equilibrium | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -63,7 +65,7 @@ class StreamKeeper(Keeper):
     def is_specified(self) -> bool:
         b = self.block
         thermal = b.temperature.fixed or (self._by_enthalpy and b.enth_mol.fixed)
-        return thermal and b.pressure.fixed and all(v.fixed for v in b.flow_mol_comp.values())
+        return thermal and b.pressure.fixed and all(v.fixed for v in self._flows.values())
 
     def restart(self, keep_enthalpy: bool = False) -> None:
         b = self.block
@@ -74,16 +76,19 @@ class StreamKeeper(Keeper):
     def set(self, flows: Mapping[str, float], T: float, P: float) -> None:
         """Flash at these values, or at the fixed ones. Flows that are not named are zero."""
         b = self.block
-        given = [(v, flows.get(j, 0.0)) for j, v in b.flow_mol_comp.items()]
+        given = [(v, flows.get(j, 0.0) * self._per_mole(j)) for j, v in self._flows.items()]
         for variable, value in (*given, (b.temperature, T), (b.pressure, P)):
             if not variable.fixed:
                 variable.set_value(value, skip_validation=True)
         self.take(self._flash(None))
 
+    def _per_mole(self, name: str) -> float:
+        return pyo.value(self.block.mw_comp[name]) if self._by_mass else 1.0
+
     def copy(self, source: "StreamKeeper") -> None:
         """Take on the state of another block of the same package, without a flash."""
-        for j, flow in self.block.flow_mol_comp.items():
-            flow.set_value(source.block.flow_mol_comp[j].value, skip_validation=True)
+        for j, flow in self._flows.items():
+            flow.set_value(source._flows[j].value, skip_validation=True)
         self.take(source.equilibrium())
         self._near = source._near
 
@@ -110,7 +115,7 @@ class StreamKeeper(Keeper):
         T, P = b.temperature.value, b.pressure.value
         yield b.temperature, max(T - _LONGEST_STEP, 0.85 * T, b.temperature.lb or 0), T + _LONGEST_STEP
         yield b.pressure, P / 1000, math.inf
-        for flow in b.flow_mol_comp.values():
+        for flow in self._flows.values():
             yield flow, 0.0, math.inf
 
     def take(self, found: Equilibrium) -> None:
@@ -135,13 +140,13 @@ class StreamKeeper(Keeper):
         worst = self._distance(found, z) + abs(found.T / T - 1)
         self._check_supported(self._significant(found, z))
         if self._by_enthalpy:
-            worst = max(worst, abs(b.enth_mol.value - self._phase_enthalpy()) / 1e4)
+            worst = max(worst, abs(b.enth_mol.value - self._phase_enthalpy()) / 1e4 / self._mean_bulk())
         return max([worst, *(solid.deviation(T, P) for solid in layout.solids.values())])
 
     def drop_vanishing_phases(self) -> bool:
         layout, (z, _) = self.equations, self._feed()
         shares = self._shares()
-        if not layout.is_divided or min(np.max(_weighted(s * z, z)) for s in shares) > _NEGLIGIBLE:
+        if not layout.is_divided or min(np.max(self._weighted(s * z, z)) for s in shares) > _NEGLIGIBLE:
             return False
         before = layout.phases
         try:
@@ -152,15 +157,23 @@ class StreamKeeper(Keeper):
 
     def magnitudes(self) -> Iterable[tuple[Any, float]]:
         b = self.block
-        total = abs(current(b.flow_mol, 1.0))
-        for j, flow in b.flow_mol_comp.items():
-            yield flow, max(abs(flow.value), 1e-4 * total) if total > _NO_FLOW else 1.0
-            yield b.mole_frac_comp[j], max(abs(b.mole_frac_comp[j].value), 1e-4)
+        total, bulk = abs(current(b.flow_mol, 1.0)), b.params._mixture._bulk
+        for j, floor in zip(b.flow_mol_comp, 1e-4 * np.minimum(self._mean_bulk() / bulk, 1), strict=True):
+            flow = max(abs(b.flow_mol_comp[j].value), floor * total) if total > _NO_FLOW else 1.0
+            yield b.flow_mol_comp[j], flow
+            if self._by_mass:
+                yield b.flow_mass_comp[j], flow * self._per_mole(j)
+            for x in (b.mole_frac_comp, *(fluid.block.x for fluid in self.equations.fluids)):
+                yield x[j], max(abs(x[j].value), floor if x is b.mole_frac_comp else 1e4 * floor)
         if self._by_enthalpy:
-            yield b.enth_mol, 1e4
+            yield b.enth_mol, 1e4 * self._mean_bulk()
+
+    def _mean_bulk(self) -> float:
+        z = np.abs([fraction.value for fraction in self.block.mole_frac_comp.values()])
+        return max(float(z @ self.block.params._mixture._bulk), 1.0)
 
     def amounts(self) -> Iterable[Any]:
-        yield from self.block.flow_mol_comp.values()
+        yield from self._flows.values()
         if self.equations.is_divided:
             yield from self.equations.split.amount.values()
             yield from self.equations.split.solid_share.values()
@@ -180,7 +193,7 @@ class StreamKeeper(Keeper):
     def notes(self) -> list[str]:
         b, z = self.block, self._feed()[0]
         solids, T = self.equations.phases.solids, b.temperature.value
-        return [*self._routing(), *b.params.mixture._extrapolations(T, z * (z > _TRACE), solids)]
+        return [*self._routing(), *b.params.mixture._extrapolations(T, z * (self._weighted(z, z) == 1), solids, b.pressure.value)]
 
     def _routing(self) -> list[str]:
         b, phases = self.block, self.equations.phases
@@ -207,6 +220,9 @@ class StreamKeeper(Keeper):
 
     def _feed(self) -> tuple[Array, bool]:
         """Mole fractions, and whether the stream is empty and they are only a stand-in."""
+        for j, mass in self._flows.items() if self._by_mass else ():
+            moles = current(mass, 0.0) / self._per_mole(j)
+            self.block.flow_mol_comp[j].set_value(moles, skip_validation=True)
         flows = np.array(
             [current(v, DEFAULT_STATE["flow"]) for v in self.block.flow_mol_comp.values()]
         )
@@ -234,7 +250,7 @@ class StreamKeeper(Keeper):
 
     def _significant(self, found: Equilibrium, z: Array) -> Equilibrium:
         """Without the phases that rounding adds to a saturated stream."""
-        kept = [p for p in found.phases if _weighted(p.fraction * p.x, z).max() > _NEGLIGIBLE]
+        kept = [p for p in found.phases if self._weighted(p.fraction * p.x, z).max() > _NEGLIGIBLE]
         if len(kept) == len(found.phases):
             return found
         return equilibrium_of(self.block.params.mixture, [(p._state, p.fraction) for p in kept])
@@ -279,6 +295,9 @@ class StreamKeeper(Keeper):
         if self._by_enthalpy and not b.enth_mol.fixed:
             b.enth_mol.set_value(self._phase_enthalpy())
 
+    def _weighted(self, amounts: Array, z: Array) -> Array:
+        return np.abs(amounts) / np.maximum(z, _TRACE / self.block.params._mixture._bulk)
+
     def _shares(self) -> list[Array]:
         """For each phase of the block, the share that it holds of each component."""
         layout = self.equations
@@ -312,8 +331,8 @@ class StreamKeeper(Keeper):
                     if i == state.index
                 ]
                 gaps = dict.fromkeys(own, 0.0)
-            errors = {k: max(gap, _weighted(held[k] - amounts, z).max()) for k, gap in gaps.items()}
-            alone = _weighted(amounts, z).max()
+            errors = {k: max(gap, self._weighted(held[k] - amounts, z).max()) for k, gap in gaps.items()}
+            alone = self._weighted(amounts, z).max()
             twin = min(errors, key=errors.__getitem__, default=None)
             if twin is None or alone < errors[twin]:
                 worst = max(worst, alone)
@@ -323,11 +342,9 @@ class StreamKeeper(Keeper):
         fluids = self._significant(found, z).fluids
         if len(fluids) == len(packings) and self._labels(fluids) != layout.phases.fluids:
             return math.inf
-        return float(max([worst, *(_weighted(held[k], z).max() for k in unmatched)]))
+        return float(max([worst, *(self._weighted(held[k], z).max() for k in unmatched)]))
 
 
-def _weighted(amounts: Array, z: Array) -> Array:
-    return np.abs(amounts) / np.maximum(z, _TRACE)
 
 
 def _separator_fed_by(state: Any) -> Any:

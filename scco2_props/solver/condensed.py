@@ -47,10 +47,14 @@ class _Phase:
     def curvature(self, x: Array, multipliers: Array) -> Array:
         """By differences of the exact slopes. It steers the solver, and has no part in the answer."""
         slopes = self.evaluated(x)[1]
-        key = (id(self._mixture._shared), (self._at * [*[1] * (self._at.size - 2), 10, 1]).round(3).tobytes())
+        # A polymer's mole fraction counts as many times as its chain is long.
+        bulk = self._mixture._bulk
+        scales = np.append(abs(self._at[:-2] @ bulk) / bulk, [0.1, 1.0])
+        key = (id(self._mixture._shared), np.append(self._at / scales, np.log(scales)).round(3).tobytes())
         if key not in self._curvatures:
-            shifted = [self._evaluate(self._at + _STEP * unit)[1] for unit in np.eye(self._at.size)]
-            self._curvatures[key] = np.nan_to_num((np.array(shifted) - slopes) / _STEP)
+            steps = np.diag(_STEP * scales)
+            changes = [(self._evaluate(self._at + step)[1] - slopes) / step.sum() for step in steps]
+            self._curvatures[key] = np.nan_to_num(changes)
         matrix = -np.einsum("k,ikj->ij", multipliers, self._curvatures[key])[np.ix_(self.free, self.free)]
         return ((matrix + matrix.T) / 2)[self.pairs]
 

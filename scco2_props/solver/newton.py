@@ -85,4 +85,7 @@ def solve_linear(matrix: sparse.csr_array, right: Array) -> Array:
     except RuntimeError:
         pass
     normal = matrix.T @ matrix + 1e-12 * sparse.eye_array(matrix.shape[1])
-    return splu(sparse.csc_matrix(normal)).solve(matrix.T @ right)
+    try:
+        return splu(sparse.csc_matrix(normal)).solve(matrix.T @ right)
+    except RuntimeError as error:
+        raise ConvergenceError("The model's equations are singular here.") from error

@@ -2,17 +2,19 @@
 
 import copy
 import os
+import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from numpy.polynomial import Polynomial
 
 from scco2_props.errors import EstimateWarning, InputError
 from scco2_props.substances.constants import MEANINGS, Constant, checked_constant, finite_number
+from scco2_props.substances.correlations import CorrelationRecord
 from scco2_props.substances.databank import databank_constants
 from scco2_props.substances.heat_capacity import HeatCapacity, databank_heat_capacity
-from scco2_props.substances.names import identify, normalized, unknown_name
+from scco2_props.substances.names import Identity, identify, normalized, unknown_name
 from scco2_props.substances.parameter_files import (
     ComponentRecord,
     ParameterFile,
@@ -25,6 +27,7 @@ from scco2_props.substances.sigma_profiles import (
 )
 
 _USER = "given by the user"
+_TYPICAL_HEAT_CAPACITY = 1200.0  # J/kg/K; a dilute solute has little part in an energy balance
 _DATABANK_KEYS = {"Tc", "Pc", "omega", "Tb", "Tm", "Hfus"}
 # Values that only make sense together: one source supplies the whole group.
 _SUBLIMATION_KEYS = {"Psub_A", "Psub_B", "Psub_C", "Psub_Tmin", "Psub_Tmax"}
@@ -42,6 +45,8 @@ class Component:
         lookup: With False nothing is looked up, even if a chemical goes by this name.
         cp_ig: Ideal-gas heat capacity in J/mol/K: a number, or the coefficients of 1, T, T^2, ...
         sigma_profile: A `SigmaProfile`, or the path of a `.sigma` or `.cosmo` file.
+        unifac_groups: How many of each UNIFAC subgroup, by name or number.
+        correlation: A `Correlation` of its solubility, for the model "correlation".
         **constants: `mw`, `Tc`, `Pc`, `omega`, `Tm`, `Hfus` and others; see docs/components.md.
 
     >>> Component("phenanthrene").constant("Tc").value
@@ -56,17 +61,20 @@ class Component:
         lookup: bool = True,
         cp_ig: float | Sequence[float] | None = None,
         sigma_profile: SigmaProfile | str | os.PathLike[str] | None = None,
+        unifac_groups: Mapping[Any, float] | None = None,
+        correlation: CorrelationRecord | None = None,
         **constants: float,
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"A component needs a name or a CAS number as text, not {name!r}.")
-        self.name = name
+        self.name = self._family = name  # a pseudo-component's family is its polymer
+        self._unifac_groups, self._correlation = dict(unifac_groups or {}), correlation
         self._given = {
             key: Constant(checked_constant(key, value, name), _USER)
             for key, value in constants.items()
         }
         self._identity = identify(cas or name) if lookup else None
-        if lookup and self._identity is None and not constants:
+        if lookup and self._identity is None and not constants and not correlation:
             raise unknown_name(cas or name)
         self.cas = self._identity.cas if self._identity else cas
         self._cp_ig = None if cp_ig is None else _polynomial_heat_capacity(cp_ig, name)
@@ -138,14 +146,23 @@ class Component:
         return found
 
     def _flag(self, what: str, source: str) -> None:
-        warnings.warn(f"{self.name}: {what} is an estimate ({source}).", EstimateWarning, 3)
+        warnings.warn(f"{self._family}: {what} is an estimate ({source}).", EstimateWarning, 3)
 
     def _answers_to(self, name: str) -> bool:
         """Whether `name` is this component's name, a synonym or its CAS number."""
-        if normalized(name) == normalized(self.name) or name == self.cas:
+        if normalized(name) in (normalized(self.name), normalized(self._family), self.cas):
             return True
-        other = identify(name) if self._identity else None
+        if re.fullmatch(r"\d+-\d\d-\d", name):  # another CAS number, which needs no look-up
+            return False
+        other = self._identify(name) if self._identity else None
         return other is not None and other.cas == self.cas
+
+    def _identify(self, name: str) -> Identity | None:
+        return identify(name)
+
+    def _members(self) -> list[tuple["Component", float]]:
+        """What stands for this component in a mixture, each with its share of the mass."""
+        return [(self, 1.0)]
 
     def _for_model(self, model: str, files: Sequence[ParameterFile]) -> "Component":
         """This component with the constants that go with `model`, and with the user's files."""
@@ -155,6 +172,14 @@ class Component:
         own = [r.cp_ig for file in files for r in file.components if r.cp_ig and self._matches(r)]
         if own and self._cp_ig is None:
             resolved._cp_ig = _polynomial_heat_capacity(own[0], self.name)
+        for record in (r for file in files for r in file.components if self._matches(r)):
+            resolved._correlation = resolved._correlation or record.correlation
+        if model == "correlation" and (known := resolved._correlation):
+            if known.molar_mass and "mw" not in resolved._recorded:
+                resolved._recorded["mw"] = Constant(known.molar_mass, "given with the correlation")
+            if not resolved._known_heat_capacity():
+                cp = _TYPICAL_HEAT_CAPACITY * resolved._value("mw")
+                resolved._cp_ig = HeatCapacity(lambda T: cp, "assumed to be 1.2 kJ/kg/K", True)
         return resolved
 
     def _matches(self, record: ComponentRecord) -> bool:
@@ -174,6 +199,8 @@ class Component:
                 for record in file.components
                 if (not record.models or model in record.models) and self._matches(record)
             ]
+            for record in records:
+                record.refuse_if_lacking(self.name)
             layers += [r.constants for r in sorted(records, key=lambda r: not r.models)]
         return _merged(layers)
 

@@ -8,6 +8,7 @@ from numbers import Real
 from scco2_props.errors import InputError
 
 GAS_CONSTANT = 8.31446261815324  # J/mol/K, exact in the 2019 SI
+AVOGADRO = 6.02214076e23  # 1/mol, exact
 CO2_CAS = "124-38-9"
 
 
@@ -39,6 +40,9 @@ MEANINGS = {
     "Pc": Meaning("critical pressure", "Pa", 5e4, 2e8),
     "omega": Meaning("acentric factor", "", -0.5, 3.0),
     "kappa1": Meaning("PRSV alpha parameter", "", -2.0, 2.0),
+    "mc1": Meaning("first Mathias-Copeman coefficient", "", -10.0, 10.0),
+    "mc2": Meaning("second Mathias-Copeman coefficient", "", -50.0, 50.0),
+    "mc3": Meaning("third Mathias-Copeman coefficient", "", -200.0, 200.0),
     "Tb": Meaning("normal boiling point", "K", 3.0, 2500.0),
     "Tm": Meaning("melting point", "K", 10.0, 1500.0),
     "Hfus": Meaning("heat of fusion", "J/mol", 100.0, 1e6),
@@ -51,6 +55,12 @@ MEANINGS = {
     "Psub_Tmin": Meaning("lowest temperature of the sublimation equation", "K", 10.0, 1500.0),
     "Psub_Tmax": Meaning("highest temperature of the sublimation equation", "K", 10.0, 1500.0),
     "m": Meaning("SAFT segment number", "", 0.5, 1e6),
+    "m_per_mass": Meaning("SAFT segment number of a polymer over its molar mass", "mol/kg", 1.0, 500.0),
+    "sigma": Meaning("PC-SAFT segment diameter", "m", 1e-10, 1e-9),
+    "epsilon_k": Meaning("PC-SAFT segment energy over k", "K", 5.0, 2000.0),
+    "T_star": Meaning("Sanchez-Lacombe characteristic temperature", "K", 20.0, 3000.0),
+    "P_star": Meaning("Sanchez-Lacombe characteristic pressure", "Pa", 1e7, 1e10),
+    "rho_star": Meaning("Sanchez-Lacombe close-packed density", "kg/m3", 50.0, 2e4),
     "v00": Meaning("SAFT close-packed segment volume", "m3/mol", 1e-6, 2e-4),
     "u0_k": Meaning("SAFT segment energy over k", "K", 5.0, 2000.0),
     "e_k": Meaning("SAFT temperature dependence of the segment energy", "K", 0.0, 500.0),

@@ -9,6 +9,13 @@ from scco2_props.substances.constants import CO2_CAS, suggestion
 
 # `chemicals` reads "co2" and "Co2" as a formula of cobalt.
 _CO2_SPELLINGS = {"co2", "co₂", "carbon dioxide", "carbondioxide", "scco2", "sc-co2"}
+_ABBREVIATIONS = {"mma": "80-62-6", "ttbb": "1460-02-2"}
+_POLYMERS = {
+    "9011-14-7": ("PMMA", "poly(methyl methacrylate)", "polymethyl methacrylate"),
+    "9003-53-6": ("polystyrene", "PS"),
+}
+#: Each shipped polymer's monomer, by CAS number.
+MONOMERS = {"9011-14-7": "80-62-6", "9003-53-6": "100-42-5"}
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,9 @@ def identify(name: str) -> Identity | None:
     from chemicals.identifiers import search_chemical
 
     plain = normalized(name)
+    if identify_polymer(name):
+        return None
+    name = _ABBREVIATIONS.get(plain, name)
     # As typed first: the case of a formula carries meaning ("CO", "Co").
     spellings = [CO2_CAS] if plain in _CO2_SPELLINGS else [name.strip(), plain]
     for spelling in spellings:
@@ -41,10 +51,19 @@ def identify(name: str) -> Identity | None:
     return None
 
 
+def identify_polymer(name: str) -> Identity | None:
+    for cas, names in _POLYMERS.items():
+        if normalized(name) in (cas, *map(normalized, names)):
+            return Identity(cas, names[0], 0.0, "")
+    return None
+
+
 def unknown_name(name: str) -> InputError:
     """The error for a name that stands for nothing, with the nearest name that does."""
     from chemicals.identifiers import get_pubchem_db
 
+    if identify_polymer(name):
+        return InputError(f"{name} needs a molar mass: give Polymer({name!r}, Mn=...), in kg/mol.")
     plain = normalized(name)
     common = {entry.common_name for entry in get_pubchem_db().CAS_index.values()}
     alike = [n for n in common if n[:1] == plain[:1] and abs(len(n) - len(plain)) <= 2]

@@ -10,17 +10,31 @@ from typing import Any
 from scco2_props._storage import read_text, write_atomically
 from scco2_props.errors import InputError
 from scco2_props.substances.constants import Constant, checked_constant, finite_number, suggestion
+from scco2_props.substances.correlations import CorrelationRecord
+from scco2_props.substances.feos_files import converted
 
 FORMAT = "scco2-parameters"
 VERSION = 1
-PAIR_KEYS = ("kij", "kij_T", "lij", "lij_T", "gij", "gij_T")
+PAIR_KEYS = [name + end for name in ("kij", "lij", "gij", "tij", "tji", "alpha") for end in ("", "_T")]
 # The one combining rule for unlike sites: arithmetic mean energy, geometric mean volume.
 CROSS_ASSOCIATION = "wolbach-sandler"
 _MAX_BYTES = 20_000_000
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Record:
+    lacks: tuple[str, ...] = ()  # terms that its values go with, and that no model here has
+
+    def refuse_if_lacking(self, what: str) -> None:
+        if self.lacks:
+            raise InputError(
+                f"The parameters of {what} go with {' and '.join(self.lacks)}, which pcsaft here "
+                "lacks. Use a set that was fitted without."
+            )
+
+
 @dataclass(frozen=True)
-class ComponentRecord:
+class ComponentRecord(_Record):
     """Constants of one component; with `models` empty they serve every model."""
 
     name: str
@@ -28,10 +42,11 @@ class ComponentRecord:
     models: tuple[str, ...]
     constants: dict[str, Constant]
     cp_ig: tuple[float, ...] = ()
+    correlation: CorrelationRecord | None = None
 
 
 @dataclass(frozen=True)
-class PairRecord:
+class PairRecord(_Record):
     """Binary parameters of one model, and the temperatures at which they were fitted."""
 
     components: tuple[str, str]
@@ -49,12 +64,14 @@ class ParameterFile:
 
 
 def read_parameter_file(path: str | os.PathLike[str]) -> ParameterFile:
-    """Read and check a parameter file."""
+    """Read and check a parameter file of ours, or one of FeOs."""
     path = Path(path)
     try:
         content = json.loads(read_text(path, _MAX_BYTES))
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}.") from error
+    if isinstance(content, list):
+        content = {"format": FORMAT, "version": VERSION} | converted(content, path.name)
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f'{path} is not a parameter file: it needs "format": "{FORMAT}".')
     if content.get("version") != VERSION:
@@ -112,13 +129,19 @@ class _Fields:
             raise InputError(f'{self.where}: "{key}" must be a list of names.')
         return tuple(names)
 
+    def span(self, key: str) -> tuple[float, float] | None:
+        ends = [finite_number(end, f"{self.where}: {key}") for end in self.get(key, list, [])]
+        if len(ends) not in (0, 2):
+            raise InputError(f'{self.where}: "{key}" must hold two numbers.')
+        return (min(ends), max(ends)) if ends else None
+
     def entries(self, key: str) -> list["_Fields"]:
         listed = enumerate(self.get(key, list, []), start=1)
         return [_Fields(entry, f"{self.where}, entry {n} of {key}") for n, entry in listed]
 
 
 def _component(entry: _Fields, source: str, models: tuple[str, ...]) -> ComponentRecord:
-    entry.allow("name cas models values cp_ig estimated source note")
+    entry.allow("name cas models values cp_ig correlation estimated lacks fit source note")
     source, estimated = entry.get("source", str, source), entry.names("estimated")
     constants = {
         key: Constant(checked_constant(key, value, entry.where), source, key in estimated)
@@ -126,24 +149,38 @@ def _component(entry: _Fields, source: str, models: tuple[str, ...]) -> Componen
     }
     name, cas = entry.get("name", str), entry.get("cas", str, None)
     cp_ig = tuple(finite_number(c, f"{entry.where}: cp_ig") for c in entry.get("cp_ig", list, []))
-    return ComponentRecord(name, cas, entry.names("models") or models, constants, cp_ig)
+    correlation = entry.get("correlation", dict, None)
+    return ComponentRecord(
+        name,
+        cas,
+        entry.names("models") or models,
+        constants,
+        cp_ig,
+        None if correlation is None else _correlation(_Fields(correlation, entry.where)),
+        lacks=entry.names("lacks"),
+    )
+
+
+def _correlation(entry: _Fields) -> CorrelationRecord:
+    entry.allow("model parameters molar_mass range_K range_Pa")
+    model, parameters = entry.get("model", str), entry.get("parameters", dict)
+    mass = entry.content.get("molar_mass")
+    return CorrelationRecord(model, parameters, mass, entry.span("range_K"), entry.span("range_Pa"))
 
 
 def _pair(entry: _Fields, source: str, models: tuple[str, ...]) -> PairRecord:
-    entry.allow("components models values range_K estimated source note")
+    entry.allow("components models values range_K estimated lacks fit source note")
     names, models = entry.names("components"), entry.names("models") or models
     if len(names) != 2 or not models:
         raise InputError(f'{entry.where} needs two "components" and the "models" it is for.')
     values = _Fields(entry.get("values", dict), entry.where)
     values.allow(" ".join(PAIR_KEYS))
-    span = [finite_number(T, f"{entry.where}: range_K") for T in entry.get("range_K", list, [])]
-    if len(span) not in (0, 2):
-        raise InputError(f'{entry.where}: "range_K" must hold two temperatures.')
     return PairRecord(
         (names[0], names[1]),
         models,
         {key: finite_number(v, f"{entry.where}: {key}") for key, v in values.content.items()},
         entry.get("source", str, source),
-        (min(span), max(span)) if span else None,
+        entry.span("range_K"),
         bool(entry.names("estimated")),
+        lacks=entry.names("lacks"),
     )

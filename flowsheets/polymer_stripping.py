@@ -1,0 +1,115 @@
+"""Stripping residual monomer from a polymer melt with CO2 in counter-current stages."""
+
+from functools import partial
+from typing import Any
+
+import pyomo.environ as pyo
+from scco2_flowsheets import _common_settings as common
+from scco2_flowsheets import _equipment as equipment
+from scco2_flowsheets import _loop, _steps
+from scco2_flowsheets._economics import utility_cost
+from scco2_flowsheets._plant import Plant, state_at
+from scco2_flowsheets._settings import Setting
+from scco2_flowsheets._steps import initialize, optimize, result, simulate
+
+import scco2_props as sc
+from scco2_props.files import quantities as q
+
+__all__ = ["build", "initialize", "optimize", "result", "simulate"]
+
+_SETTINGS = [
+    Setting("polymer", "PMMA", "The polymer"),
+    Setting("monomer", "MMA", "What is stripped from it"),
+    Setting("molar_mass", "96.85 kg/mol", "Of the polymer", q.MOLAR_MASS, limits=(5.0, 1e3)),
+    Setting("output", "100 kg/h", "Polymer in the product", q.MASS_FLOW),
+    Setting("feed_monomer", "2 %", "Mass fraction in the feed melt", q.FRACTION, limits=(1e-5, 0.2)),
+    Setting("stages", 3, "Equilibrium stages", q.NUMBER, limits=(1, 8)),
+    *common.model_settings("pcsaft"),
+    common.decision("stripping_temperature", q.TEMPERATURE, "Of the melt and the CO2", "150 C", "130 C", "200 C"),
+    common.decision("stripping_pressure", q.PRESSURE, "In the stages", "20 MPa", "8 MPa", "30 MPa"),
+    common.decision("co2_ratio", q.NUMBER, "Mass of CO2 over mass of polymer", 3.0, 0.3, 20.0),
+    common.decision("separator_temperature", q.TEMPERATURE, "In the monomer separator", "-10 C", "-35 C", "30 C"),
+    common.decision("separator_pressure", q.PRESSURE, "Also the condenser's", "2 MPa", "1 MPa", "5 MPa"),
+    common.specification("residual_monomer", "0.3 %", "Highest mass of monomer over mass of polymer", q.FRACTION),
+    common.specification("minimum_recovery", "50 %", "Share of the fed monomer that is collected", q.FRACTION),
+    *common.LOOP,
+    *common.UTILITY_PRICES,
+    common.price("monomer_price", "2 /kg", "Of monomer that is not collected"),
+]
+
+
+def build(case: _steps.CasePath = None, **settings: Any) -> Any:
+    """The plant as a square model, from a case file and keywords: SI numbers, or text with units."""
+    return _steps.built("polymer-stripping", _SETTINGS, _assemble, case, settings)
+
+
+def _assemble(case: dict[str, Any]) -> Any:
+    chains = sc.Polymer(case["polymer"], Mn=case["molar_mass"])
+    mixture = _steps.mixture_of(case, case["monomer"], chains, solute=False)
+    _, monomer, polymer = mixture.names
+    plant = Plant("polymer-stripping", _SETTINGS, case, mixture, second_liquid=True)
+    fs, count = plant.fs, case["stages"]
+    T, P = fs.stripping_temperature, fs.stripping_pressure
+
+    pump = _loop.co2_supply(plant, fs.separator_pressure, P)
+    heater = equipment.exchanger(plant, "co2_heater", (3, 0), T)
+    melt_pump = equipment.liquid_pump(plant, "melt_pump", (5.5, count), P, "melt", [monomer, polymer], T)
+    mixers, settlers = [], []
+    for n in range(1, count + 1):
+        mixers.append(equipment.mixer(plant, f"mixer_{n}", (4, count - n + 0.0), ["melt", "gas"], P))
+        settlers.append(equipment.drum(plant, f"stage_{n}", (5.5, count - n + 0.0)))
+    valve = equipment.valve(plant, "let_down_valve", (3, count), fs.separator_pressure)
+    cooler = equipment.water_cooler(plant, "gas_cooler", (2, count))
+    chiller = equipment.exchanger(plant, "gas_chiller", (1, count), fs.separator_temperature)
+    separator = equipment.drum(plant, "separator", (0, count))
+
+    plant.connect("pumped_co2", pump.outlet, heater.inlet)
+    plant.connect("stripping_gas", heater.outlet, mixers[-1].gas)
+    plant.connect("pumped_melt", melt_pump.outlet, mixers[0].melt)
+    for n, (mixer, settler) in enumerate(zip(mixers, settlers, strict=True)):
+        plant.connect(f"contacted_{n + 1}", mixer.outlet, settler.inlet)
+        if n:
+            plant.connect(f"melt_{n}", settlers[n - 1].liquid, mixer.melt)
+            plant.connect(f"gas_{n + 1}", settler.gas, mixers[n - 1].gas)
+    plant.connect("loaded_gas", settlers[0].gas, valve.inlet)
+    plant.connect("let_down", valve.outlet, cooler.inlet)
+    plant.connect("cooled_gas", cooler.outlet, chiller.inlet)
+    plant.connect("separator_feed", chiller.outlet, separator.inlet)
+    product = plant.product("stripped_melt", settlers[-1].liquid)
+    collected = plant.product("recovered_monomer", separator.liquid).flow_mass_comp[monomer]
+    _loop.close_loop(plant, "clean_gas", separator.gas, (0, count / 2))
+
+    feed = plant.feeds["melt"]
+    fed, co2 = feed.flow_mass_comp[monomer], plant.streams["stripping_gas"].flow_mass_comp["CO2"]
+    fs.production = pyo.Constraint(expr=product.flow_mass_comp[polymer] == fs.output)
+    fs.feed_strength = pyo.Constraint(expr=fed == fs.feed_monomer * feed.flow_mass)
+    fs.flow_ratio = pyo.Constraint(expr=co2 == fs.co2_ratio * fs.output)
+
+    residual, recovery = product.flow_mass_comp[monomer] / fs.output, collected / fed
+    plant.limit("residual_monomer", "The product is clean enough", residual, q.FRACTION, most=fs.residual_monomer)
+    plant.limit("minimum_recovery", "Enough monomer is collected", recovery, q.FRACTION, least=fs.minimum_recovery)
+    plant.guess, plant.repair = partial(_guess, plant, mixers[:-1]), partial(_repair, plant)
+    plant.corners = [{"separator_temperature": "min", "separator_pressure": "min", "co2_ratio": "min"}]
+    plant.notes.append("Stages are at equilibrium, and diffusion in the melt is slow: a real one strips less.")
+
+    cost = utility_cost(plant) + fs.monomer_price * (fed - collected)
+    plant.report("residual_monomer", residual, q.FRACTION)
+    plant.report("monomer_recovery", recovery, q.FRACTION)
+    plant.report("co2_in_product", product.flow_mass_comp["CO2"] / fs.output, q.FRACTION)
+    return plant.finish(cost / fs.output, "cost", q.MASS_PRICE)
+
+
+def _guess(plant: Plant, upper_mixers: list[Any]) -> None:
+    fs, (_, monomer, polymer) = plant.fs, plant.mixture.names
+    w, T, P = pyo.value(fs.feed_monomer), fs.stripping_temperature.value, fs.stripping_pressure.value
+    masses = [fs.co2_ratio.value, w / (1 - w), 1.0]
+    co2, stripped, chains = (pyo.value(fs.output) * (masses / plant.mixture._molar_masses)).tolist()
+    plant.feeds["melt"]._phase_keeper.set({monomer: stripped, polymer: chains}, T, equipment.AMBIENT_P)
+    for mixer in upper_mixers:
+        state_at(mixer.gas)._phase_keeper.set({"CO2": co2, monomer: 0.4 * stripped}, T, P)
+    _loop.guess_loop(plant, co2, fs.separator_pressure, {monomer: min(5e-4, 0.5 * stripped / co2)})
+
+
+def _repair(plant: Plant, values: dict[str, float]) -> dict[str, float]:
+    """A separator as cold as vapour allows, so that the monomer condenses."""
+    return values | {"separator_temperature": _loop.above_boiling(plant, 0.0, values["separator_pressure"])}

@@ -1,0 +1,49 @@
+"""Melting at a known liquid composition, from an activity model: Dumanlilar 2019, Eq. 26."""
+
+import math
+from dataclasses import dataclass
+
+from scipy.optimize import brentq
+
+from scco2_props.equilibrium import inputs
+from scco2_props.equilibrium.mixture import Mixture
+from scco2_props.errors import InputError, NoSolutionError
+from scco2_props.models.solids import solid_function
+from scco2_props.substances.constants import GAS_CONSTANT
+
+
+@dataclass(frozen=True)
+class MeltingDepression:
+    """The melting temperature `T`, and what moves it from the normal one; all in K."""
+
+    T: float
+    solubility_term: float
+    hydrostatic_term: float
+
+
+def melting_depression(
+    mixture: Mixture, solid: str, *, P: float, x: inputs.Composition
+) -> MeltingDepression:
+    """Melting under a liquid whose mole fractions `x` were measured.
+
+    Do not feed it a predicted composition: that is off by 6 K, where `melting_point` is not.
+    """
+    i, P, fractions = mixture.index(solid), inputs.pressure(P), mixture._fractions(x, "x")
+    if fractions[i] == 0:
+        raise InputError(f"x must hold some {solid}.")
+    component = mixture.components[i]
+    Tm, over_liquid = component._value("Tm"), solid_function(component, "fusion")
+
+    def ln_activity(T: float) -> float:
+        return math.log(fractions[i]) + mixture.ln_gamma(T=T, x=fractions)[i]
+
+    def excess(T: float) -> float:
+        return float(over_liquid(T, P)[0]) - ln_activity(T)
+
+    low, high = max(Tm - 150, 100.0), min(Tm + 100, 1000.0)
+    if excess(low) * excess(high) > 0:
+        raise NoSolutionError(f"{solid} does not melt from {low:g} to {high:g} K under this liquid.")
+    T = brentq(excess, low, high)
+    per_energy = Tm / component._value("Hfus")
+    squeeze = component._value("dV_fus", 0.0) * (P - 101325.0)
+    return MeltingDepression(T, per_energy * GAS_CONSTANT * T * ln_activity(T), per_energy * squeeze)

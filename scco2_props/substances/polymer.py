@@ -1,0 +1,132 @@
+"""Polymers: chains of any molar mass, as one component or as several pseudo-components."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal
+
+from scco2_props.errors import InputError
+from scco2_props.substances.component import Component
+from scco2_props.substances.constants import Constant, finite_number
+from scco2_props.substances.heat_capacity import HeatCapacity, databank_heat_capacity
+from scco2_props.substances.names import MONOMERS, Identity, identify, identify_polymer
+
+_MOLAR_MASSES = (0.1, 1e4)  # kg/mol
+_MOST_FRACTIONS = 30
+
+
+class Polymer(Component):
+    """A polymer. "PMMA" and "polystyrene" ship; for another, give the model's constants.
+
+    SAFT models take `m_per_mass`, the segment number over the molar mass in mol/kg. In a mixture, a
+    polydisperse polymer becomes the components "PMMA[1]", "PMMA[2]" and so on, lightest first;
+    its plain name stands for them all in compositions and in `kij`.
+
+    Args:
+        name: The polymer's name.
+        Mn: Number-average molar mass, kg/mol.
+        Mw: Weight-average molar mass, kg/mol; with it, the distribution is Schulz-Zimm.
+        pseudo_components: How many stand for that distribution. They reproduce Mn and Mw.
+        distribution: Instead of Mn and Mw, mass fractions by molar mass.
+        **constants: As for `Component`.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        Mn: float | None = None,
+        Mw: float | None = None,
+        pseudo_components: int = 5,
+        distribution: Mapping[float, float] | None = None,
+        **constants: Any,
+    ) -> None:
+        super().__init__(name, lookup=False, **constants)
+        if (distribution is None) == (Mn is None) or (distribution is not None and Mw is not None):
+            raise InputError(f"Give {name} either Mn (with Mw if you like) or a distribution.")
+        if distribution is None:
+            Mn = _molar_mass(Mn, "Mn")
+            masses, shares = _schulz_zimm(Mn, Mn if Mw is None else _molar_mass(Mw, "Mw"), pseudo_components)
+        else:
+            masses, shares = _listed(distribution)
+        self._masses, self._mass_shares = masses, shares
+        self.Mn, self.Mw = 1 / float(shares @ (1 / masses)), float(shares @ masses)
+        self._family = name
+        self._identity = self._identify(name)
+        self.cas = self._identity.cas if self._identity else None
+        self._recorded = self._from_files(None, ())
+
+    def __repr__(self) -> str:
+        return f"Polymer({self.name!r}, Mn={self.Mn:g}, Mw={self.Mw:g})"
+
+    def constant(self, key: str) -> Constant | None:
+        if key == "mw":
+            return Constant(self.Mn, "given by the user")
+        if key == "m" and "m" not in self._given and (ratio := self._recorded.get("m_per_mass")):
+            return Constant(ratio.value * self.Mn, ratio.source, ratio.estimated)
+        return self._recorded.get(key)
+
+    def _value(self, key: str, default: float | None = None) -> float:
+        if key == "m" and ("m" not in self._given or self._family != self.name):
+            return super()._value("m_per_mass") * self.Mn
+        return super()._value(key, default)
+
+    def _identify(self, name: str) -> Identity | None:
+        return identify_polymer(name)
+
+    def _known_heat_capacity(self) -> HeatCapacity | None:
+        """That of the monomer, for the same mass."""
+        monomer = identify(MONOMERS[self.cas]) if self.cas else None
+        own = databank_heat_capacity(monomer.cas) if monomer else None
+        if self._cp_ig or not monomer or not own:
+            return self._cp_ig
+        source, units = f"{monomer.name}'s for the same mass; {own.source}", self.Mn / monomer.mw
+        return HeatCapacity(lambda T: units * own.at(T), source, True, own.limits)
+
+    def _members(self) -> list[tuple[Component, float]]:
+        if self._masses.size == 1:
+            return [(self, 1.0)]
+        members: list[tuple[Component, float]] = []
+        for n, (mass, share) in enumerate(zip(self._masses.tolist(), self._mass_shares.tolist(), strict=True)):
+            member = copy.copy(self)
+            member.name, member.Mn, member.Mw = f"{self.name}[{n + 1}]", mass, mass
+            member._masses, member._mass_shares = np.array([mass]), np.ones(1)
+            if self._cp_ig:
+                whole, ratio = self._cp_ig, mass / self.Mn
+                member._cp_ig = HeatCapacity(lambda T, c=whole, r=ratio: r * c.at(T), whole.source)  # type: ignore[misc]
+            members.append((member, share))
+        return members
+
+
+def _molar_mass(given: object, name: str) -> float:
+    value, (low, high) = finite_number(given, name), _MOLAR_MASSES
+    if not low <= value < high:
+        hint = f" If you meant g/mol, give {value / 1000:g}." if value >= high else ""
+        raise InputError(f"{name} = {value:g} kg/mol is outside {low:g} to {high:g}.{hint}")
+    return value
+
+
+def _schulz_zimm(Mn: float, Mw: float, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Gauss-Laguerre quadrature of the number distribution, by Golub and Welsch's method."""
+    if Mw < Mn:
+        raise InputError(f"Mw = {Mw:g} cannot be below Mn = {Mn:g}. Are they swapped?")
+    if Mw == Mn:
+        return np.array([Mn]), np.ones(1)
+    if not isinstance(count, int) or not 2 <= count <= _MOST_FRACTIONS:
+        raise InputError(f"pseudo_components must be a whole number from 2 to {_MOST_FRACTIONS}.")
+    shape, n = Mn / (Mw - Mn), np.arange(count)
+    nodes, vectors = eigh_tridiagonal(2 * n + shape, np.sqrt(n[1:] * (n[1:] + shape - 1)))
+    amounts = np.maximum(nodes * vectors[0] ** 2, 1e-60)
+    return nodes * Mn / shape, amounts / amounts.sum()
+
+
+def _listed(distribution: Mapping[float, float]) -> tuple[np.ndarray, np.ndarray]:
+    if not isinstance(distribution, Mapping) or not 0 < len(distribution) <= _MOST_FRACTIONS:
+        raise InputError(f"Give distribution as {{molar mass: mass fraction}}, up to {_MOST_FRACTIONS}.")
+    rows = [(_molar_mass(M, "A molar mass"), finite_number(w, "A fraction")) for M, w in distribution.items()]
+    masses, shares = np.array(sorted(rows)).T
+    if shares.min() <= 0 or abs(shares.sum() - 1) > 1e-3:
+        raise InputError(f"The mass fractions must be positive and sum to 1, not {shares.sum():g}.")
+    return masses, shares / shares.sum()
