@@ -104,7 +104,7 @@ def drum(plant: Plant, name: str, at: Place) -> Any:
         unit.split_fraction[0, "liquid", phase].fix(float(phase != "Vap"))
     plant.needs.append(Need(f"liquid_in_{name}", inlet, f"vapour and liquid in the {label}", _has_vapor_and_liquid))
     liquid = sum(inlet.phase_frac[p] for p in inlet.phase_list if p.startswith("Liq"))
-    plant.specify(f"liquid_in_{name}", f"The {label} collects liquid", 100 * (liquid - _LEAST_LIQUID))
+    plant.specify(f"liquid_in_{name}", f"{label.capitalize()} holds liquid", 100 * (liquid - _LEAST_LIQUID))
     return unit
 
 

@@ -9,6 +9,7 @@ from scco2_flowsheets import _common_settings as common
 from scco2_flowsheets import _equipment as equipment
 from scco2_flowsheets import _loop, _steps
 from scco2_flowsheets._economics import material_cost, utility_cost
+from scco2_flowsheets._interface import Interface
 from scco2_flowsheets._miscibility import require_miscibility
 from scco2_flowsheets._plant import Plant
 from scco2_flowsheets._settings import Setting
@@ -48,6 +49,9 @@ _SETTINGS = [
 def build(case: _steps.CasePath = None, **settings: Any) -> Any:
     """The plant as a square model, from a case file and keywords: SI numbers, or text with units."""
     return _steps.built("cosolvent-extraction", _SETTINGS, _assemble, case, settings)
+
+
+_INTERFACE = Interface("cosolvent-extraction", __doc__, _SETTINGS, build)
 
 
 def _assemble(case: dict[str, Any]) -> Any:

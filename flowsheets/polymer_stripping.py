@@ -8,6 +8,7 @@ from scco2_flowsheets import _common_settings as common
 from scco2_flowsheets import _equipment as equipment
 from scco2_flowsheets import _loop, _steps
 from scco2_flowsheets._economics import utility_cost
+from scco2_flowsheets._interface import Interface
 from scco2_flowsheets._plant import Plant, state_at
 from scco2_flowsheets._settings import Setting
 from scco2_flowsheets._steps import initialize, optimize, result, simulate
@@ -30,7 +31,7 @@ _SETTINGS = [
     common.decision("co2_ratio", q.NUMBER, "Mass of CO2 over mass of polymer", 3.0, 0.3, 20.0),
     common.decision("separator_temperature", q.TEMPERATURE, "In the monomer separator", "-10 C", "-35 C", "30 C"),
     common.decision("separator_pressure", q.PRESSURE, "Also the condenser's", "2 MPa", "1 MPa", "5 MPa"),
-    common.specification("residual_monomer", "0.3 %", "Highest mass of monomer over mass of polymer", q.FRACTION),
+    common.specification("residual_monomer", "0.1 %", "Highest mass of monomer over mass of polymer", q.FRACTION),
     common.specification("minimum_recovery", "50 %", "Share of the fed monomer that is collected", q.FRACTION),
     *common.LOOP,
     *common.UTILITY_PRICES,
@@ -41,6 +42,9 @@ _SETTINGS = [
 def build(case: _steps.CasePath = None, **settings: Any) -> Any:
     """The plant as a square model, from a case file and keywords: SI numbers, or text with units."""
     return _steps.built("polymer-stripping", _SETTINGS, _assemble, case, settings)
+
+
+_INTERFACE = Interface("polymer-stripping", __doc__, _SETTINGS, build)
 
 
 def _assemble(case: dict[str, Any]) -> Any:

@@ -10,6 +10,7 @@ from scco2_flowsheets import _curves, _loop, _steps
 from scco2_flowsheets import _equipment as equipment
 from scco2_flowsheets._economics import add_utilities
 from scco2_flowsheets._guards import MeltGuard
+from scco2_flowsheets._interface import Interface
 from scco2_flowsheets._plant import Plant
 from scco2_flowsheets._steps import initialize, optimize, result, simulate
 
@@ -40,6 +41,9 @@ _PATH = (0.15, 0.3, 0.5, 0.75)  # shares of the pre-expansion heating at which t
 def build(case: _steps.CasePath = None, **settings: Any) -> Any:
     """The plant as a square model, from a case file and keywords: SI numbers, or text with units."""
     return _steps.built("ress", _SETTINGS, _assemble, case, settings)
+
+
+_INTERFACE = Interface("ress", __doc__, _SETTINGS, build)
 
 
 def _assemble(case: dict[str, Any]) -> Any:

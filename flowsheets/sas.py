@@ -1,6 +1,5 @@
 """Supercritical antisolvent precipitation: a solution sprayed into CO2, for the least cost."""
 
-import math
 from functools import partial
 from typing import Any
 
@@ -11,6 +10,7 @@ from scco2_flowsheets import _equipment as equipment
 from scco2_flowsheets import _loop, _steps
 from scco2_flowsheets._economics import material_cost, utility_cost
 from scco2_flowsheets._guards import MeltGuard
+from scco2_flowsheets._interface import Interface
 from scco2_flowsheets._miscibility import require_miscibility
 from scco2_flowsheets._plant import Plant
 from scco2_flowsheets._settings import Setting
@@ -44,6 +44,9 @@ _SETTINGS = [
 def build(case: _steps.CasePath = None, **settings: Any) -> Any:
     """The plant as a square model, from a case file and keywords: SI numbers, or text with units."""
     return _steps.built("sas", _SETTINGS, _assemble, case, settings)
+
+
+_INTERFACE = Interface("sas", __doc__, _SETTINGS, build)
 
 
 def _assemble(case: dict[str, Any]) -> Any:

@@ -29,6 +29,7 @@ from scco2_props.errors import (
     RangeWarning,
     Scco2Error,
 )
+from scco2_props.fitting import fit, save_fits
 from scco2_props.sigma import sigma_profile
 from scco2_props.substances.component import Component
 from scco2_props.substances.polymer import Polymer
@@ -68,6 +69,8 @@ __all__ = [
     "sigma_profile",
     "SigmaProfile",
     "read_sigma_profile",
+    "fit",
+    "save_fits",
     "dew_point",
     "flash",
     "solubility",

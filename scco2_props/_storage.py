@@ -38,12 +38,12 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def write_atomically(path: str | os.PathLike[str], text: str, encoding: str = "utf-8") -> None:
+def write_atomically(path: str | os.PathLike[str], text: str | bytes, encoding: str = "utf-8") -> None:
     """Replace `path` with `text` in one step, so a crash leaves the old file whole."""
     target = Path(path)
     scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex}.tmp")
     try:
-        scratch.write_text(text, encoding=encoding, newline="")
+        scratch.write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
         scratch.replace(target)
     except OSError as error:
         raise InputError(

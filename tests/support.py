@@ -2,10 +2,13 @@
 
 import csv
 import os
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+ROOT = Path(__file__).parents[1]
 
 
 def reference(name):
@@ -18,6 +21,22 @@ def reference(name):
 def reference_rows(name):
     with reference(name).open(newline="", encoding="utf-8") as stream:
         return list(csv.DictReader(stream))
+
+
+def paper_rows(name):
+    import scco2_props as sc
+
+    path = Path(sc.__file__).parent / "substances" / "data" / "papers" / name
+    with path.open(newline="", encoding="utf-8") as stream:
+        return list(csv.DictReader(stream))
+
+
+@cache
+def mixture(model, *names):
+    """With the shipped parameters; shared between tests, since some models are slow to build."""
+    import scco2_props as sc
+
+    return sc.Mixture(list(names), model)
 
 
 def aard(calculated, measured):

@@ -93,9 +93,10 @@ class Mixture:
         self._equations = kind(self.components, **given)
         # Parameters fitted under one mixing rule do not hold under another.
         changed = [value for key, value in choices.items() if value != kind.options[key][0]]
+        self._variant = "/".join([kind.name, *changed])
         self._pairs = resolve_pairs(
             self.components,
-            "/".join([kind.name, *changed]),
+            self._variant,
             given_pairs(tables, self._members),
             files,
             needs_kij="kij" in kind.pair_parameters,
@@ -220,6 +221,7 @@ class Mixture:
         part = object.__new__(Mixture)
         part.model, part._options, part._solid_route = self.model, self._options, self._solid_route
         part.components = tuple(self.components[i] for i in members)
+        part._variant = self._variant
         part._mass_shares = self._mass_shares[list(members)]
         part.names = tuple(self.names[i] for i in members)
         part._equations = type(self._equations)(part.components, **self._options)

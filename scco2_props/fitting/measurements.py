@@ -87,7 +87,8 @@ class BubblePoint(Measurement):
     def _predict_quickly(self, mixture: Mixture) -> float:
         line, last = Line(mixture, mixture._fractions(self._liquid(mixture), "x"), "P", self.T), self._last
         found = last and line.newton(math.log(last.at.P), last.feed, last.new)
-        self._last = found or line.from_ideal_start(bubble=True) or line.saturation(bubble=True)
+        self._last = None
+        self._last = found if found and found.is_bubble else line.saturation(bubble=True)
         return self._last.at.P
 
 

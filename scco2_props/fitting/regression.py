@@ -39,7 +39,9 @@ def regress(residuals: Callable[[Array], Array], start: Array, scales: Array) ->
         shift = found.x
     if not found.success:
         raise ConvergenceError("The fit did not converge. Free fewer parameters, or add data.")
-    return Estimate(start + shift * scales, covariance(slopes(shift) / scales, found.fun))
+    final = slopes(shift) / scales
+    reached = final.any(axis=1)  # a point that the model lacks says nothing of the scatter
+    return Estimate(start + shift * scales, covariance(final[reached], found.fun[reached]))
 
 
 def check_enough(points: int, parameters: int) -> None:

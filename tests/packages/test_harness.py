@@ -1,10 +1,7 @@
-import pytest
 from idaes.models.properties.tests.test_harness import PropertyTestHarness as _Harness
 
 import scco2_props as sc
 from scco2_props import packages
-
-pytestmark = pytest.mark.filterwarnings("ignore::scco2_props.EstimateWarning")
 
 
 class TestSolidSolubility(_Harness):
@@ -22,3 +19,28 @@ class TestEnthalpyBasisWithEveryPhase(_Harness):
             "second_liquid": True,
             "state_vars": "PH",
         }
+
+
+class TestCosmoSac(_Harness):
+    def configure(self):
+        self.prop_pack = packages.CosmoSacParameterBlock
+        self.param_args = {"components": ["CO2", "ethanol"]}
+
+
+class TestPolymer(_Harness):
+    def configure(self):
+        self.prop_pack = packages.PolymerSaftParameterBlock
+        self.param_args = {"components": ["CO2", "MMA", sc.Polymer("PMMA", Mn=96.85)]}
+
+
+class TestPolymerByMass(_Harness):
+    def configure(self):
+        self.prop_pack = packages.PolymerSaftParameterBlock
+        components = ["CO2", sc.Polymer("polystyrene", Mn=100.0, Mw=200.0, pseudo_components=2)]
+        self.param_args = {"components": components, "model": "pcsaft", "flow_basis": "mass"}
+
+
+class TestMelting(_Harness):
+    def configure(self):
+        self.prop_pack = packages.MeltingParameterBlock
+        self.param_args = {"components": ["CO2", "naphthalene"]}

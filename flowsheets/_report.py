@@ -1,0 +1,79 @@
+"""A result as one self-contained HTML page."""
+
+import base64
+from html import escape
+from typing import Any
+
+import numpy as np
+from scco2_flowsheets import _tables
+from scco2_flowsheets._curves import condensing_temperature, pure_co2
+from scco2_flowsheets._plant import Plant
+from scco2_flowsheets._process_diagram import process_diagram
+
+import scco2_props as sc
+from scco2_props.files.text_table import cell_text
+from scco2_props.plots.canvas import new_axes, rendered
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 72rem; margin: 2rem auto; padding: 0 1rem; color: #1c2430 }
+h1 { font-size: 1.5rem } h2 { font-size: 1.15rem; margin-top: 1.8rem }
+.scroll { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .2rem .7rem; border-bottom: 1px solid #d8dde4; text-align: left }
+.notes { background: #fff6e0; padding: .6rem .6rem .6rem 2rem; border-radius: 6px }
+img { max-width: 100%; width: 52rem } .process { width: 100%; max-height: 36rem }
+.process rect { fill: #e7f0fa; stroke: #2c5d8f } .process line { stroke: #1c2430; stroke-width: 1.3 }
+.process text { text-anchor: middle; font-size: 12px } .process .number { fill: #b03a1e; font-weight: 600 }
+.process .end { font-style: italic }
+"""
+
+
+def as_html(plant: Plant, result: dict[str, Any]) -> str:
+    tables, title = _tables.tables(plant, result), escape(_tables.title(result))
+    tables["Streams"] = [[n or "", *row] for n, row in enumerate(tables["Streams"])]
+    objective = plant.figures[plant.objective_name]
+    picture = base64.b64encode(rendered(_phase_diagram(plant, result), "svg")).decode()
+    notes = "".join(f"<li>{escape(note)}</li>" for note in result["notes"])
+    body = [
+        f"<h1>{title}</h1>",
+        f"<p><b>{escape(plant.objective_name.capitalize())}: {objective.kind.show(objective.value)}</b></p>",
+        *(f"<p>{escape(line)}</p>" for line in _tables.remarks(result)),
+        f'<ul class="notes">{notes}</ul>' if notes else "",
+        f"<h2>Process</h2>{process_diagram(plant)}",
+        f'<h2>Operating points</h2><img alt="The streams on a pressure-temperature diagram" src="data:image/svg+xml;base64,{picture}">',
+        *(f"<h2>{name}</h2>{_table(rows)}" for name, rows in tables.items()),
+    ]
+    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title><style>{_STYLE}</style>'
+    return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n' + "\n".join(body) + "\n</body></html>\n"
+
+
+def _table(rows: _tables.Rows) -> str:
+    lines = (
+        "".join(f"<{tag}>{escape(cell_text(value))}</{tag}>" for value in row)
+        for row, tag in zip(rows, ["th", *["td"] * len(rows)], strict=False)
+    )
+    return f'<div class="scroll"><table><tr>{"</tr><tr>".join(lines)}</tr></table></div>'
+
+
+def _phase_diagram(plant: Plant, result: dict[str, Any]) -> Any:
+    axes, co2 = new_axes("Temperature, K", "Pressure, MPa"), pure_co2(plant)
+    critical = sc.critical_point(co2)
+    pressures = np.geomspace(1e5, 0.98 * critical.P, 30).tolist()
+    boiling = [condensing_temperature(co2, P) for P in pressures]
+    axes.plot([*boiling, critical.T], np.array([*pressures, critical.P]) / 1e6, "k", label="CO2 condenses")
+    axes.plot(critical.T, critical.P / 1e6, "k*", markersize=9, label="CO2's critical point in this model")
+    for label, line in plant.boundaries.items():
+        T, P = line()
+        axes.plot(T, np.array(P) / 1e6, "--", label=label)
+    places = {id(state): (state.temperature.value, state.pressure.value / 1e6) for state in plant.streams.values()}
+    points = np.array(list(places.values()))
+    axes.plot(*points.T, "o", color="#b03a1e", markersize=4, label="streams, by number")
+    span, groups = np.ptp(np.vstack([points, [boiling[0], 0]]), axis=0), {}  # type: ignore[var-annotated]
+    for n, point in enumerate(points, start=1):  # streams that would print over each other share a label
+        near = next((at for at in groups if (np.abs(point - at) / span < (0.07, 0.035)).all()), tuple(point))
+        groups.setdefault(near, []).append(str(n))
+    for at, numbers in groups.items():
+        rows = (", ".join(numbers[n : n + 5]) for n in range(0, len(numbers), 5))
+        axes.annotate("\n".join(rows), at, xytext=(4, 4), textcoords="offset points", fontsize=8, color="#b03a1e")
+    axes.margins(0.08)
+    axes.legend(fontsize="small", loc="upper left")
+    return axes.figure

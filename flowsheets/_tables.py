@@ -1,0 +1,86 @@
+"""A result as tables, in the units that engineers read."""
+
+import csv
+import io
+import textwrap
+from typing import Any
+
+from scco2_flowsheets._plant import Plant
+
+from scco2_props.files.text_table import text_table
+
+Rows = list[list[Any]]
+_CHECKS = {
+    "mass_balance": "mass balance",
+    "energy_balance": "energy balance",
+    "flash_agreement": "worst state against the numeric flash",
+}
+
+
+def title(result: dict[str, Any]) -> str:
+    case = result["case"]
+    names = [case[key] for key in ("solute", "cosolvent", "polymer", "monomer") if key in case]
+    return f"{result['flowsheet']}: {' + '.join(names)}, {case['model']}; {result['status']}"
+
+
+def tables(plant: Plant, result: dict[str, Any]) -> dict[str, Rows]:
+    designs = {k.replace("_", " "): result[k] for k in ("base_case", "optimum") if result[k]}
+    decisions: Rows = [["decision", "unit", *designs, "min", "max"]]
+    for name, variable in plant.decisions.items():
+        values = [*(design["decisions"][name] for design in designs.values()), *variable.bounds]
+        kind = plant.kinds[name]
+        assert kind is not None
+        decisions.append([name, kind.shown, *map(kind.converted, values)])
+    figures: Rows = [["result", "unit", *designs]]
+    for name, figure in plant.figures.items():
+        values = [design["figures"][name] for design in designs.values()]
+        figures.append([name, figure.kind.shown, *map(figure.kind.converted, values)])
+    specifications: Rows = [["specification", "state", "value", "limit", "meaning"]]
+    for name, s in plant.specifications.items():
+        shown = [figure.kind.show(figure.value) for figure in s.shown] if s.shown else ["", ""]
+        specifications.append([name, result["specifications"][name]["state"], *shown, s.text])
+    checks = [["check", "relative error"], *([t, f"{result['checks'][k]:.1e}"] for k, t in _CHECKS.items())]
+    return {
+        "Decisions": decisions,
+        "Results": figures,
+        "Specifications": specifications,
+        "Streams": stream_rows(result),
+        "Checks": checks,
+    }
+
+
+def stream_rows(result: dict[str, Any]) -> Rows:
+    names = list(next(iter(result["streams"].values()))["flow_mass_comp"])
+    rows: Rows = [["stream", "T, K", "P, MPa", *(f"{name}, kg/h" for name in names), "kg/m3", "phases, by mole"]]
+    for name, s in result["streams"].items():
+        phases = " + ".join(p if len(s["phase_frac"]) == 1 else f"{f:.3g} {p}" for p, f in s["phase_frac"].items())
+        total = sum(s["flow_mass_comp"].values())
+        flows = (3600 * flow if flow > 1e-15 * total else 0.0 for flow in s["flow_mass_comp"].values())
+        rows.append([name, s["temperature"], s["pressure"] / 1e6, *flows, s["dens_mass"], phases])
+    return rows
+
+
+def remarks(result: dict[str, Any]) -> list[str]:
+    lines = []
+    if result["optimum"]:
+        lines.append(f"Active constraints: {', '.join(result['active_constraints']) or 'none'}")
+    if unmet := result["base_case"]["unmet_specifications"]:
+        lines.append(f"The base case does not meet: {', '.join(unmet)}")
+    return lines
+
+
+def as_text(plant: Plant, result: dict[str, Any]) -> str:
+    parts = {name: text_table(rows) for name, rows in tables(plant, result).items()}
+    parts["Specifications"] = "\n".join([parts["Specifications"], *remarks(result)])
+    notes = "\n".join(textwrap.fill(f"Note: {note}", 100, subsequent_indent="  ") for note in result["notes"])
+    return "\n\n".join([title(result), *parts.values(), notes]).rstrip()
+
+
+def streams_csv(result: dict[str, Any]) -> str:
+    def inert(cell: Any) -> Any:
+        """A spreadsheet would run a name that starts like a formula."""
+        return f"'{cell}" if isinstance(cell, str) and cell.lstrip()[:1] in ("=", "+", "-", "@") else cell
+
+    text = io.StringIO()
+    csv.writer(text).writerows([inert(cell) for cell in row] for row in stream_rows(result))
+    return text.getvalue()

@@ -1,0 +1,81 @@
+"""Parsing a command line, and turning what happens into output and an exit code."""
+
+import argparse
+import json
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from importlib.metadata import version
+
+from scco2_props.cli import fit, info, properties, run, sigma
+from scco2_props.cli.common import Parser
+from scco2_props.errors import (
+    EstimateWarning,
+    InfeasibleError,
+    InputError,
+    RangeWarning,
+    Scco2Error,
+)
+
+DONE, NOT_SOLVED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def build_parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+    parser = Parser(
+        prog="scco2",
+        description="Supercritical CO2 properties and flowsheets. Quantities take units: 40C, '150 bar'.",
+        epilog="example: scco2 run ress",
+    )
+    parser.add_argument("--version", action="version", version=version("scco2-props"))
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    run.register(commands, arguments)
+    for module in (properties, fit, sigma, info):
+        module.register(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit codes: 0 done, 1 not solved, 2 bad input."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    as_json, out = "--json" in arguments, sys.stdout
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        for category in (EstimateWarning, RangeWarning):
+            warnings.simplefilter("always", category)
+        try:
+            options = build_parser(arguments).parse_args(arguments)
+            with redirect_stdout(sys.stderr):  # IDAES and Pyomo log there
+                output = options.command(options)
+        except Scco2Error as error:
+            return _report(error, as_json)
+        except SystemExit as done:  # after --help or --version
+            return int(done.code or 0)
+        except KeyboardInterrupt:
+            print("Stopped.", file=sys.stderr)
+            return INTERRUPTED
+        finally:
+            logging.getLogger("scco2_flowsheets").handlers.clear()
+    said = output.data.get("notes", [])
+    cautions = [text for text in dict.fromkeys(str(w.message) for w in caught) if text not in said]
+    data = output.data | ({"warnings": cautions} if cautions else {})
+    encoding = getattr(out, "encoding", None) or "utf-8"
+    text = json.dumps(data, indent=1) if as_json else output.text
+    try:
+        print(text.encode(encoding, "replace").decode(encoding), file=out, flush=True)
+    except BrokenPipeError:  # as when piped into head
+        os.dup2(os.open(os.devnull, os.O_WRONLY), out.fileno())
+    for text in cautions:
+        print(f"warning: {text}", file=sys.stderr)
+    return DONE
+
+
+def _report(error: Scco2Error, as_json: bool) -> int:
+    print(f"error: {error}", file=sys.stderr)
+    if as_json:
+        status = "bad input" if isinstance(error, InputError) else "not solved"
+        extra = {"status": "infeasible", "conflicts": error.conflicts} if isinstance(error, InfeasibleError) else {}
+        print(json.dumps({"status": status, "error": str(error)} | extra, indent=1))
+    return BAD_INPUT if isinstance(error, InputError) else NOT_SOLVED

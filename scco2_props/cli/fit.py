@@ -1,0 +1,85 @@
+"""`scco2 fit`: models fitted to a file of measurements."""
+
+import argparse
+import re
+import shlex
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from scco2_props.cli.common import Output, add_command
+from scco2_props.errors import InputError
+from scco2_props.files import quantities as q
+from scco2_props.files.text_table import text_table
+from scco2_props.fitting import Fit, fit, save_fits
+
+_STRONG = 0.95  # correlation between two parameters that is worth a line
+
+
+def register(commands: Any) -> None:
+    text = "fit correlations or a model's parameters to a CSV or ThermoML file"
+    parser = add_command(commands, "fit", text, "scco2 fit examples/poss.csv --model mst", _fit)
+    parser.add_argument("file", help="the measurements; docs/fitting.md lists the headings")
+    parser.add_argument("--model", help="a correlation or a fluid model; by default all six correlations")
+    parser.add_argument("--solute", help="fit only this substance, or name a file's only one")
+    parser.add_argument("--free", help="a fluid model's parameters to fit, as kij,kij_T,lij")
+    parser.add_argument("--pair", nargs=2, metavar="NAME", help="whose; by default CO2 and the substance")
+    parser.add_argument("--molar-mass", help="of the substance, as '943.6 g/mol'")
+    parser.add_argument("--parameters", action="append", default=[], metavar="FILE", help="a parameter file")
+    parser.add_argument("--temperature-unit", metavar="UNIT", help="where the header gives none")
+    parser.add_argument("--pressure-unit", metavar="UNIT", help="where the header gives none")
+    parser.add_argument("--out", metavar="FILE", help="write each substance's best fit as a parameter file")
+    parser.add_argument("--plot", metavar="FILE", help="plot it as .png, .svg or .pdf; one file for each substance")
+
+
+def _fit(options: argparse.Namespace) -> Output:
+    inputs = {Path(path).resolve() for path in (options.file, *options.parameters)}
+    if options.out and Path(options.out).resolve() in inputs:
+        raise InputError(f"--out would overwrite {options.out}, which the fit reads. Choose another name.")
+    fits = fit(
+        options.file,
+        options.model,
+        solute=options.solute,
+        free=options.free and [name.strip() for name in options.free.split(",")],
+        pair=options.pair,
+        molar_mass=options.molar_mass and q.MOLAR_MASS.read(options.molar_mass, "--molar-mass"),
+        parameters=options.parameters,
+        temperature_unit=options.temperature_unit,
+        pressure_unit=options.pressure_unit,
+    )
+    groups = [list(group) for _, group in groupby(fits, lambda one: one.solute)]
+    parts = [_text(group) for group in groups]
+    if options.out:
+        save_fits(fits, options.out)
+        model = "correlation" if fits[0].correlation else fits[0].model
+        parts.append(f"Wrote {options.out}. Use it with: --model {model} --parameters {shlex.quote(options.out)}")
+    if options.plot:
+        parts += [f"Wrote {_plot(group[0], Path(options.plot), len(groups) > 1)}." for group in groups]
+    return Output("\n\n".join(parts), {"fits": [one.as_dict() for one in fits]})
+
+
+def _plot(best: Fit, path: Path, several: bool) -> Path:
+    from scco2_props.plots import canvas, plot_fit
+
+    if several:
+        path = path.with_stem(f"{path.stem}-{re.sub(r'[^A-Za-z0-9]+', '-', best.solute)[:60]}")
+    canvas.save(plot_fit(best), path)
+    return path
+
+
+def _text(fits: list[Fit]) -> str:
+    best, rows = fits[0], [("model", "AARD %", "left out %", "parameters +- standard errors")]
+    for one in fits:
+        errors, left_out = one.standard_errors or {}, one.statistics.get("left_out_isotherm_aard_percent")
+        values = (f"{k} = {v:.6g}" + (f" +- {errors[k]:.2g}" if k in errors else "") for k, v in one.parameters.items())
+        rows.append((one.model, f"{one.aard_percent:.2f}", left_out and f"{left_out:.2f}", ", ".join(values)))  # type: ignore[arg-type]
+    lines = [f"{best.solute}: {best.n_points} points", text_table(rows)]
+    strong = [f"{a} and {b} ({r:.3f})" for a, row in (best.parameter_correlations or {}).items() for b, r in row.items() if a < b and abs(r) > _STRONG]
+    if strong:
+        lines.append(f"Strongly correlated in {best.model}: {', '.join(strong)}")
+    heats = [f"{name} {heat / 1e3:.1f} ({one.model})" for one in fits for name, heat in one.statistics.get("heats_J_per_mol", {}).items()]
+    if heats:
+        lines.append(f"Heats, kJ/mol: {', '.join(heats)}")
+    if (test := best.statistics.get("self_consistency")) and test["r_squared"] is not None:
+        lines.append(f"Self-consistency: R^2 = {test['r_squared']:.4f}; {len(test['off_the_line'])} points off the line")
+    return "\n".join([*lines, *(f"Note: {note}" for note in dict.fromkeys(n for one in fits for n in one.notes))])
