@@ -8,9 +8,10 @@ import warnings
 from reference import bubble_points, error, fitted, paper_rows, record, reference_rows, write_pairs
 
 import scco2_props as sc
+from scco2_props.fitting.equation_of_state import ParameterSpace, fit_parameters
 from scco2_props.fitting.measurements import BubblePoint, CloudPoint, Sorption
 
-FREE = {"pr": ["lij"], "prsv": ["lij"], "pr-ws-nrtl": ["tij", "tji", "tij_T", "tji_T"]}
+FREE = {"pr": ["lij"], "prsv": ["lij", "lij_T"], "pr-ws-nrtl": ["tij", "tji"]}
 # Its pressures lie 15 to 19% above a fit that suits both other sets.
 DISCORDANT = "doi:10.1021/je049639z"
 
@@ -46,19 +47,28 @@ def melt(name: str, label: str, model: str) -> dict:
     return record(mixture, points, f"fitted to sorption: {', '.join(sorted({r['reference'] for r in rows}))}")
 
 
-def cloud(with_monomer: dict) -> dict:
-    """Sample 1128 alone: the others lie on the bubble curve."""
+def cloud(with_co2: dict[str, dict]) -> list[dict]:
+    """PMMA's two pairs, from sample 1128 alone: the others lie on the bubble curve.
+
+    With sorption's CO2 + PMMA, no MMA + PMMA brings the cloud points within 35%. The closest one
+    is kept and CO2 + PMMA refitted, which leaves PMMA as insoluble in pure CO2 as the points allow.
+    """
     points = []
     for row in paper_rows("pmma_co2_mma_cloud.csv"):
         w = {name: float(row[f"{name}_wt_percent"]) / 100 for name in ("MMA", "PMMA")}
         T, P = float(row["T_C"]) + 273.15, float(row["P_bar"]) * 1e5
         points += [CloudPoint("PMMA", T, P, w | {"CO2": 1 - sum(w.values())})] * (row["sample"] == "1128")
-    kij = {("CO2", "MMA"): (with_monomer["values"]["kij"], with_monomer["values"]["kij_T"])}
-    mixture = sc.Mixture(["CO2", "MMA", sc.Polymer("PMMA", Mn=96.85)], "saft", kij=kij)
-    mixture = fitted(mixture, ["kij", "kij_T"], points)
-    print("cloud points", [round(100 * (p.predict(mixture) / p.P - 1), 1) for p in points])
-    source = "fitted to the cloud points of sample 1128 in Damnjanovic 2005, with zero for MMA + PMMA"
-    return record(mixture, points, source)
+    kij = {("CO2", name): (r["values"]["kij"], r["values"]["kij_T"]) for name, r in with_co2.items()}
+    kij[("MMA", "PMMA")] = (-0.03, 0.0)
+    source, records = "fitted to the cloud points of sample 1128 in Damnjanovic 2005", []
+    for names, free in ((["MMA", "CO2"], ["kij"]), (["CO2", "MMA"], ["kij", "kij_T"])):
+        mixture = sc.Mixture([*names, sc.Polymer("PMMA", Mn=96.85)], "saft", kij=kij)
+        space = ParameterSpace(mixture, (names[0], "PMMA"), free)
+        mixture = space.mixture_at(fit_parameters(space, points).values)
+        print("cloud points", [round(100 * (p.predict(mixture) / p.P - 1), 1) for p in points])
+        records.append(record(mixture, points, source))
+        kij[(names[0], "PMMA")] = (records[-1]["values"]["kij"], 0.0)
+    return records
 
 
 if __name__ == "__main__":
@@ -68,5 +78,6 @@ if __name__ == "__main__":
     records += [monomer("styrene", model) for model in ("saft", "sanchez-lacombe", "pr-ws-nrtl")]
     for model in ("pcsaft", "sanchez-lacombe"):
         records += [melt("PMMA", "PMMA", model), melt("polystyrene", "PS", model)]
-    records += [melt("polystyrene", "PS", "saft"), cloud(records[0])]
+    records += [melt("polystyrene", "PS", "saft")]
+    records += cloud({"MMA": records[0], "PMMA": melt("PMMA", "PMMA", "saft")})
     write_pairs("fitted-polymers.json", records)

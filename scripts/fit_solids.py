@@ -53,7 +53,7 @@ def from_prediction(solvent: str, drug: str) -> dict:
     """No solubility in these solvents is at hand, and a kij of zero is further off than this."""
     y = sc.solubility(sc.Mixture([solvent, drug], "prsv-mhv1-cosmosac"), drug, T=298.15, P=101325)
     points = [Solubility(drug, 298.15, 101325.0, y)]
-    mixture = sc.Mixture([solvent, drug], "prsv")
+    mixture = sc.Mixture([solvent, drug], "prsv", kij={(solvent, drug): 0.0})
     print(solvent, drug, f"{y:.3g}; with kij = 0, off by", error(mixture, points), flush=True)
     source = "set to give the solubility that prsv-mhv1-cosmosac predicts at 298 K"
     found = record(fitted(mixture, ["kij"], points), points, source)

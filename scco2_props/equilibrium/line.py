@@ -59,9 +59,10 @@ class Line:
             return found
         others = []
         for boundary in self.boundaries(from_dense_end=bubble):
-            if boundary.is_bubble == bubble:
+            if boundary.is_bubble != bubble:
+                others.append(boundary)
+            elif self._enters(boundary):  # and is not a gap that opens on compression
                 return boundary
-            others.append(boundary)
         raise NoSolutionError(self._why_none(bubble, others))
 
     def boundaries(self, from_dense_end: bool) -> Iterator[Boundary]:

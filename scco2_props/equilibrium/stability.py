@@ -71,14 +71,17 @@ def _limited(step: Array, ln_x: Array, substitution: Array) -> Array:
     change = np.abs(np.exp(np.minimum(ln_x + step, 50)) - np.exp(ln_x)).max()
     if change < 0.25:
         return step
-    if np.abs(step).max() > 10 * np.abs(substitution).max() + 10:
+    # A chain's trace may have thousands to go, and must not hold the others back.
+    trace = ln_x < _TRACE
+    free, step = np.minimum(substitution, _TRACE + 3 - ln_x) * trace, step * ~trace
+    if np.abs(step).max() > 10 * np.abs(substitution[~trace]).max() + 10:
         step = step * (10 / np.abs(step).max())
     for _ in range(60):
         moved = ln_x + step
         if np.abs(np.exp(moved - np.logaddexp.reduce(moved)) - np.exp(ln_x)).max() < 0.25:
             break
         step = step * 0.7
-    return step
+    return step + free
 
 
 def _trials(at: Conditions, plane: Array, known: Sequence[Point]) -> Iterator[Point]:

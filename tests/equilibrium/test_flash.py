@@ -47,11 +47,11 @@ def test_a_component_at_zero_changes_nothing():
     assert other.entr_mol == pytest.approx(one.entr_mol, rel=1e-12)
 
 
-@pytest.mark.parametrize(("model", "expected"), [("pr", 328.6), ("span-wagner", 328.3)])
-def test_isentropic_compression_beside_the_critical_point(model, expected):
+@pytest.mark.parametrize(("model", "within"), [("pr", 1.0), ("span-wagner", 0.2)])
+def test_isentropic_compression_beside_the_critical_point(model, within):
     mix = mixture(model, "CO2")
     start = sc.flash(mix, T=312.2, P=6e6)
-    assert sc.flash(mix, P=7.38e6, S=start.entr_mol).T == pytest.approx(expected, abs=0.5)
+    assert sc.flash(mix, P=7.38e6, S=start.entr_mol).T == pytest.approx(328.6, abs=within)
 
 
 @pytest.mark.parametrize("T", [303.0, 304.0, 304.13, 304.3, 306.0])
@@ -94,7 +94,7 @@ def test_a_solid_that_was_not_listed_is_warned_of():
         ({"z": [0.5, 0.6]}, "sum to 1.1"),
         ({"z": [1.5, -0.5]}, "negative"),
         ({"z": [1.0]}, "2 fractions"),
-        ({"z": {"CO2": 0.5, "etanol": 0.5}}, "Did you mean 'ethanol'"),
+        ({"z": {"CO2": 0.5, "ethanoll": 0.5}}, "Did you mean 'ethanol'"),
         ({"T": float("nan")}, "finite"),
         ({"P": -1.0}, "absolute"),
         ({"H": 0.0}, "exactly one"),

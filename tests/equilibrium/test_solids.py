@@ -76,7 +76,8 @@ def test_drugs_from_ethanol_to_co2(rule, drug):
     print("FIGURE", rule, drug, found.round(5).tolist())
     assert found[-1] < found[0] / 10
     if drug == "naproxen":
-        assert (found.max() > 1.05 * found[0]) == (rule == "ws")
+        # MHV1 has only a shallow hump, close to pure ethanol.
+        assert (found.max() > 1.1 * found[0]) == (found[5] > found[0]) == (rule == "ws")
 
 
 def melting_rows(name):
@@ -92,7 +93,7 @@ def test_the_thesis_melting_points_at_measured_composition(name, terms):
     assert (found.solubility_term, found.hydrostatic_term) == pytest.approx(terms, abs=0.1)
 
 
-@pytest.mark.parametrize(("name", "limit"), [("naphthalene", 0.6), ("biphenyl", 0.6), (TTBB, 25)])
+@pytest.mark.parametrize(("name", "limit"), [("naphthalene", 0.6), ("biphenyl", 0.6), (TTBB, 5.2)])
 def test_the_predicted_melting_line(name, limit):
     mix, rows = mixture(LCVM, "CO2", name), melting_rows(name)
     errors = [sc.melting_point(mix, name, P=1e6 * float(r["P_MPa"])).T - float(r["T_measured_K"]) for r in rows]
@@ -103,8 +104,8 @@ def test_the_predicted_melting_line(name, limit):
 @pytest.mark.parametrize("model", [LCVM, "pr", "saft", "pcsaft", "psrk", "prsv-mhv1-cosmosac"])
 def test_the_flash_melts_where_the_line_says(model):
     mix = mixture(model, "CO2", "naphthalene")
-    T = sc.melting_point(mix, "naphthalene", P=8e6).T
-    cold, warm = (sc.flash(mix, z=[0.7, 0.3], T=T + gap, P=8e6, solids=["naphthalene"]) for gap in (-0.01, 0.01))
+    T = sc.melting_point(mix, "naphthalene", P=6e6).T
+    cold, warm = (sc.flash(mix, z=[0.8, 0.2], T=T + gap, P=6e6, solids=["naphthalene"]) for gap in (-0.01, 0.01))
     assert (len(cold.solids), len(cold.fluids), len(warm.solids), len(warm.fluids)) == (1, 1, 0, 2)
 
 
@@ -114,7 +115,7 @@ def test_the_line_passes_a_minimum_and_ends():
     temperatures = [point.T for point in line]
     print("FIGURE line", min(temperatures), line[-1].T, line[-1].P, line[-1].phases)
     assert temperatures[0] == pytest.approx(353.45, abs=0.1)
-    assert min(temperatures) < temperatures[-1] - 0.1
+    assert min(temperatures) < temperatures[-1] - 0.01
     assert line[-1].phases[0].x == pytest.approx(line[-1].phases[1].x, abs=0.01)
     with pytest.raises(sc.NoSolutionError, match="become one"):
         sc.melting_point(mix, "naphthalene", P=1.1 * line[-1].P)

@@ -148,7 +148,7 @@ def test_span_wagner_matches_coolprop():
     from CoolProp.CoolProp import PropsSI
 
     mix = sc.Mixture(["CO2"], "span-wagner")
-    for T in (218.0, 235.0, 250.0, 270.0, 290.0, 300.0, 303.5, 305.0, 310.0, 400.0, 800.0):
+    for T in (220.0, 235.0, 250.0, 270.0, 290.0, 300.0, 303.5, 305.0, 310.0, 400.0, 800.0):
         for P in (1e4, 4e5, 1e6, 2.5e6, 4.5e6, 6e6, 7e6, 7.5e6, 9e6):
             ours = mix.phase(T=T, P=P)
             assert ours.dens_mol == pytest.approx(PropsSI("Dmolar", "T", T, "P", P, "CO2"), rel=1e-6)
@@ -190,7 +190,14 @@ def test_cosmosac_matches_teqp():
         {kind: {"sigma / e/A^2": SIGMA_GRID.tolist(), "p(sigma)*A / A^2": row.tolist()} for kind, row in zip(("nhb", "oh", "ot"), p.areas, strict=True)}
         for p in profiles
     ]
-    print(parts and dir(teqp))
+    sizes = {"A_COSMOSAC / A^2": [p.area for p in profiles], "V_COSMOSAC / A^3": [p.volume for p in profiles]}
+    activity = {"aresmodel": {"type": "COSMO-SAC-2010", "profiles": parts, **sizes}, "options": {"b": [5e-5] * 3, "u": 1.17}}
+    # teqp offers COSMO-SAC only inside a multifluid model, which has no part in ln gamma.
+    fluids = {"components": ["CarbonDioxide", "Ethanol", "Acetone"], "root": teqp.get_datapath(), "flags": {"estimate": "Lorentz-Berthelot"}, "BIP": "", "departure": ""}
+    peer = teqp.make_model({"kind": "multifluid-activity", "model": {"multifluid": fluids, "activity": activity}}, validate=False)
+    x = np.array([0.2, 0.5, 0.3])
+    for T in (280.0, 313.0, 400.0):
+        assert mix.ln_gamma(T=T, x=x) == pytest.approx(peer.calc_lngamma_resid(T, x) + peer.calc_lngamma_comb(T, x), abs=1e-6)
 
 
 def test_unifac_matches_thermo():

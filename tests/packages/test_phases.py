@@ -152,7 +152,7 @@ def test_saturator_and_collector(way):
     assert_units_consistent(m)
 
 
-@pytest.mark.parametrize(("P", "phases"), [(40e6, ("Liq",)), (15e6, ("Liq2", "Liq")), (5.5e6, ("Vap", "Liq2", "Liq")), (1e6, ("Vap", "Liq"))])
+@pytest.mark.parametrize(("P", "phases"), [(40e6, ("Liq",)), (15e6, ("Liq2", "Liq")), (4.8e6, ("Vap", "Liq2", "Liq")), (1e6, ("Vap", "Liq"))])
 def test_a_dilute_polymer_by_mass_through_a_heater(P, phases):
     polymer = sc.Polymer("PMMA", Mn=400.0)
     m = flowsheet(packages.PolymerSaftParameterBlock, components=["CO2", "MMA", polymer], flow_basis="mass")

@@ -1,0 +1,100 @@
+"""Data files as people save them."""
+
+import pytest
+from support import reference
+
+import scco2_props as sc
+from scco2_props.fitting import read_data
+
+CLEAN = "solute,T_K,P_MPa,y\ncaffeine,313.15,12.5,0.000031\ncaffeine,323.15,20,0.00012\n"
+EXPECTED = [313.15, 12.5e6, 3.1e-5, 323.15, 20e6, 1.2e-4]
+SAME = {
+    "clean": CLEAN,
+    "windows": CLEAN.replace("\n", "\r\n"),
+    "old mac": CLEAN.replace("\n", "\r"),
+    "semicolons and commas": CLEAN.replace(",", ";").replace(".", ","),
+    "tabs": CLEAN.replace(",", "\t"),
+    "spaces": CLEAN.replace(",", "   "),
+    "title, gaps and a note": "sep=,\nMy runs,,,\n\n" + CLEAN.replace("\nc", "\n,,,\nc") + "Measured twice.\n",
+    "quoted commas": 'solute,T_K,P_MPa,y\ncaffeine,"313,15","12,5","3,1E-05"\nCaffeine ,"323,15",20,"0,00012"',
+    "other units": "Compound,Temperature (\u00b0C),Pressure [bar],y \u00d7 10^5\ncaffeine,40,125,3.1\ncaffeine,50,200,12",
+    "slashes": "T/K,p/kPa,10\u2074 y,name\n313.15,\"12,500\",0.31,caffeine\n323.15,\"20,000\",1.2,caffeine".replace("10\u2074", "10^4"),
+    "superscripts": "T/K,p/MPa,10\u2074 y,name\n313.15,12.5,0.31,caffeine\n323.15,20,1.2,caffeine",
+    "times ten": CLEAN.replace("0.000031", "3.1\u00d710\u207b\u2075").replace("0.00012", "1.2 x 10^-4"),
+    "percent": CLEAN.replace("0.000031", "0.0031%").replace("0.00012", "0.012 %"),
+    "gaps": CLEAN + "caffeine,333.15,20,n/a\ncaffeine,333.15,25,0\n",
+}
+
+
+def numbers(path, **options):
+    return [value for p in read_data(path, **options).points for value in (p.T, p.P, p.value)]
+
+
+@pytest.mark.parametrize("name", SAME)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_the_same_points(tmp_path, name, encoding):
+    (path := tmp_path / "data.csv").write_bytes(SAME[name].encode(encoding))
+    assert numbers(path) == pytest.approx(EXPECTED)
+    assert {point.component for point in read_data(path).points} == {"caffeine"}
+
+
+def test_a_legacy_code_page(tmp_path):
+    (path := tmp_path / "data.csv").write_bytes(SAME["other units"].encode("cp1252"))
+    assert numbers(path) == pytest.approx(EXPECTED)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (CLEAN.replace("P_MPa", "P"), "--pressure-unit"),
+        (CLEAN.replace("313.15", "40"), "line 2: T = 40 K"),
+        (CLEAN.replace("0.00012", "12"), "line 3: y = 12"),
+        (CLEAN.replace("12.5", "12,5"), "more cells"),
+        (CLEAN.replace("12.5", "<12"), "not a number"),
+        (CLEAN.replace(",y", ",y,y"), "two columns"),
+        (CLEAN.replace(",y", ",solubility (g/L)"), "no column of measured"),
+        ("T_K;P_kPa;y\n313;12.500;3e-5\n", "thousands"),
+        ("", "no header"),
+        ("PK\x03\x04", "workbook"),
+        ("<a><b></a>", "not valid XML"),
+        ('<!DOCTYPE a [<!ENTITY b "c">]><a/>', "entities"),
+    ],
+)
+def test_what_is_unclear_is_named(tmp_path, text, message):
+    (path := tmp_path / "data.csv").write_text(text)
+    with pytest.raises(sc.InputError, match=message):
+        read_data(path)
+
+
+def test_a_unit_can_be_given(tmp_path):
+    (path := tmp_path / "data.csv").write_text(CLEAN.replace("P_MPa", "P"))
+    assert numbers(path, pressure_unit="MPa") == pytest.approx(EXPECTED)
+
+
+def test_a_researchers_file_without_units():
+    data = read_data(reference("files/SCCO2 Drug Solubility Dataset1.csv"))
+    first = data.points[0]
+    assert (first.component, first.T, first.P, first.y) == ("Rosuvastatin", 308, pytest.approx(12.16e6), 2.3e-5)
+    assert not data.molar_masses
+
+
+@pytest.mark.parametrize(
+    ("file", "table", "column"),
+    [
+        ("acs.jced.8b00050", ["solubility_pure_co2"], "y_solute"),
+        ("j.tca.2011.10.023", ["solubility_pure_co2", "solubility_cosolvent"], "y_solute"),
+    ],
+)
+def test_thermoml_solubilities_match_the_tables(file, table, column):
+    from support import reference_rows
+
+    rows = [row for name in table for row in reference_rows(f"measured/{name}.csv") if file in row["reference"]]
+    expected = sorted((float(r["T_K"]), float(r["P_Pa"]), float(r[column]), float(r.get("x_cosolvent_solute_free", 0))) for r in rows)
+    points = read_data(reference(f"files/{file}.xml")).points
+    found = sorted((p.T, p.P, p.y, round(1 - (p.solvent or {"CO2": 1})["CO2"], 9)) for p in points)
+    assert [v for row in found for v in row] == pytest.approx([v for row in expected for v in row])
+
+
+def test_thermoml_bubble_points():
+    fits = sc.fit(reference("files/j.fluid.2006.10.021.xml"))
+    assert [(fit.n_points, fit.aard_percent < 2) for fit in fits] == [(18, True), (19, True)]

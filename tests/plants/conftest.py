@@ -1,0 +1,41 @@
+import importlib.util
+
+import pyomo.environ as pyo
+import pytest
+from idaes.core import StateBlockData
+from idaes.core.util.diagnostics_tools.diagnostics_toolbox import DiagnosticsToolbox
+from idaes.core.util.model_statistics import degrees_of_freedom, large_residuals_set
+from pyomo.util.check_units import assert_units_consistent
+from support import ROOT, assert_matches_flash
+
+
+@pytest.fixture(scope="session")
+def study():
+    spec = importlib.util.spec_from_file_location("study", ROOT / "scripts" / "flowsheet_study.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+@pytest.fixture(scope="session")
+def assert_sound():
+    def check(module, m):
+        """A solved plant, judged by the public flash and by IDAES's diagnostics."""
+        result = module.result(m)
+        assert max(result["checks"].values()) < 1e-6
+        assert all(entry["state"] != "unmet" for entry in result["specifications"].values())
+        for block in m.block_data_objects():
+            if isinstance(block, StateBlockData):
+                assert_matches_flash(block)
+        free = [v for v in m.fs._plant.decisions.values() if not v.fixed]
+        assert degrees_of_freedom(m) == len(free)
+        for variable in free:
+            variable.fix()
+        assert not any(DiagnosticsToolbox(m).get_dulmage_mendelsohn_partition())
+        for variable in free:
+            variable.unfix()
+        assert not large_residuals_set(m, tol=1e-5)
+        assert_units_consistent(m)
+        assert pyo.value(m.fs.objective) == result["optimum"]["objective"]
+
+    return check

@@ -1,0 +1,83 @@
+"""Case files and settings."""
+
+import importlib
+
+import pytest
+from scco2_flowsheets import sas
+from scco2_flowsheets._case_file import read_case
+from scco2_flowsheets._settings import Range, resolve
+from scco2_flowsheets._tables import streams_csv
+
+import scco2_props as sc
+
+VERSION_1 = """
+format = "scco2-case"
+version = 1
+flowsheet = "sas"
+[plant]
+cosolvent = "methanol"
+output = "24 kg/d"
+parameters = "mine.json"
+[decisions]
+precipitator_temperature = "45 \u00b0C"
+precipitator_pressure = { min = "160 bar", max = "200 bar" }
+co2_ratio = { fixed = 20 }
+[specifications]
+minimum_yield = 0.5
+[prices]
+electricity_price = "100 $/MWh"
+"""
+
+
+def settings_of(folder, text, encoding="utf-8", **keywords):
+    (path := folder / "case.toml").write_bytes(text.encode(encoding))
+    return resolve(sas._SETTINGS, read_case(path, "sas", sas._SETTINGS), keywords)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_version_1_case(tmp_path, encoding):
+    case = settings_of(tmp_path, VERSION_1.replace("\n", "\r\n"), encoding, cosolvent="acetone")
+    assert case["cosolvent"] == "acetone"
+    assert case["parameters"] == str(tmp_path / "mine.json")
+    assert (case["output"], case["minimum_yield"], case["electricity_price"]) == pytest.approx((1 / 3600, 0.5, 0.1 / 3.6e6))
+    assert case["precipitator_temperature"].start == pytest.approx(318.15)
+    assert (case["precipitator_pressure"], case["co2_ratio"]) == (Range(16e6, 16e6, 20e6), Range(20, 20, 20))
+
+
+@pytest.mark.parametrize("name", ["ress", "sas", "cosolvent_extraction", "polymer_stripping"])
+def test_the_printed_case_holds_the_defaults(tmp_path, name):
+    interface = importlib.import_module(f"scco2_flowsheets.{name}")._INTERFACE
+    (path := tmp_path / "case.toml").write_text(interface.template())
+    from_file = read_case(path, interface.name, interface.settings)
+    assert len(from_file) > 15
+    assert resolve(interface.settings, from_file, {}) == resolve(interface.settings, {}, {})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("precipitator_pressure = 150", "needs a unit"),
+        ("precipitator_pressure = 150 bar", "in quotes"),
+        ('precipitator_pressure = "15 mPa"', "unknown unit"),
+        ('precipitator_pressure = ["20 MPa", "10 MPa"]', "above max"),
+        ('output = "1,5 kg/h"', "not a mass flow"),
+        ("minimum_yield = 80", "% sign"),
+        ('solvent = "ethanol"', "Did you mean 'cosolvent'"),
+        ("[price]\nx = 1", "Did you mean 'prices'"),
+        ("version = 2", "Upgrade"),
+        ('flowsheet = "ress"', "'sas' is needed"),
+    ],
+)
+def test_slips_are_named(tmp_path, text, message):
+    with pytest.raises(sc.InputError, match=message):
+        settings_of(tmp_path, text)
+
+
+def test_a_keyword_in_celsius_is_refused():
+    with pytest.raises(sc.InputError, match="Plain numbers are in K"):
+        sas.build(precipitator_temperature=40)
+
+
+def test_a_name_stays_text_in_a_spreadsheet():
+    stream = {"temperature": 300.0, "pressure": 1e5, "flow_mass_comp": {"=1+1": 1.0}, "dens_mass": 1.0, "phase_frac": {"Vap": 1.0}}
+    assert "\"'=1+1, kg/h\"" in streams_csv({"streams": {"feed": stream}})

@@ -1,0 +1,17 @@
+import pytest
+from scco2_flowsheets import cosolvent_extraction as plant
+
+
+def test_the_default_plant(assert_sound):
+    m = plant.build()
+    plant.optimize(m)
+    assert_sound(plant, m)
+    result = plant.result(m)
+    extracted = sum(result["streams"][f"extract_{n}"]["flow_mass_comp"]["naproxen"] for n in (1, 2))
+    assert extracted == pytest.approx(1 / 3600)
+    assert result["optimum"]["figures"]["cosolvent_in_recycle"] < 0.003 * 1.0001
+
+
+@pytest.mark.parametrize("seed", [1])
+def test_a_random_case(study, seed):
+    assert study.judge("cosolvent_extraction", seed)[0] in ("optimal", "infeasible")

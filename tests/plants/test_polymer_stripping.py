@@ -1,0 +1,21 @@
+import pytest
+from scco2_flowsheets import polymer_stripping as plant
+
+
+def test_the_default_plant(assert_sound):
+    m = plant.build()
+    plant.optimize(m)
+    assert_sound(plant, m)
+    result = plant.result(m)
+    product = result["streams"]["stripped_melt"]["flow_mass_comp"]
+    assert product["MMA"] / product["PMMA"] == pytest.approx(1e-3, rel=1e-4)
+    assert "residual_monomer" in result["active_constraints"]
+
+
+def test_more_stages_strip_more():
+    residuals = []
+    for stages in (1, 2):
+        m = plant.build(stages=stages, polymer="polystyrene", monomer="styrene", model="sanchez-lacombe")
+        plant.simulate(m)
+        residuals.append(plant.result(m)["base_case"]["figures"]["residual_monomer"])
+    assert residuals[1] < residuals[0] < 0.02
