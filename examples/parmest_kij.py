@@ -31,9 +31,11 @@ class Saturation(Experiment):
         state.temperature.fix(self.T)
         state.pressure.fix(self.P)
         m.fs.state.initialize()
+        m.x = pyo.Var(initialize=self.x)
+        m.liquid = pyo.Constraint(expr=m.x == state.mole_frac_phase_comp["Liq", "CO2"])
 
         m.experiment_outputs = pyo.Suffix(direction=pyo.Suffix.LOCAL)
-        m.experiment_outputs[state.mole_frac_phase_comp["Liq", "CO2"]] = self.x
+        m.experiment_outputs[m.x] = self.x
         m.unknown_parameters = pyo.Suffix(direction=pyo.Suffix.LOCAL)
         m.unknown_parameters[m.fs.props.kij[PAIR]] = pyo.ComponentUID(m.fs.props.kij[PAIR])
         return m

@@ -53,7 +53,10 @@ RECOMPRESSION = [
     equipment("compressor_stages", 3, "Of equal pressure ratio, each with a cooler", q.NUMBER, (1, 5)),
     equipment("compressor_efficiency", 0.75, "Isentropic", q.FRACTION, _SHARE),
 ]
-APPROACH = equipment("approach", 0.9, "Solute leaving the bed, over saturation", q.FRACTION, (0.01, 0.99))
+BED = [
+    equipment("approach", 0.9, "Solute leaving the bed, over saturation", q.FRACTION, (0.01, 0.99)),
+    specification("maximum_loading", "25 %", "Mass fraction of solute in the saturated fluid", q.FRACTION),
+]
 UTILITY_PRICES = [
     price("electricity_price", "0.12 /kWh", "For pumps, compressors and the chiller"),
     price("heat_price", "0.04 /kWh", "For heaters; cooling water is free"),

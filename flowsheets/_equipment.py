@@ -12,6 +12,7 @@ from scco2_flowsheets._plant import Need, Plant, state_at
 
 from scco2_props.equilibrium.solubility import SaturatedFluid
 from scco2_props.errors import NoSolutionError
+from scco2_props.files import quantities as q
 from scco2_props.unit_models import Saturator
 
 u = pyo.units
@@ -129,6 +130,11 @@ def saturator(plant: Plant, name: str, at: Place) -> Any:
     unit.set_approach = pyo.Constraint(expr=unit.approach[0] == plant.fs.approach)
     plant.feed("solid_feed", unit.solid_feed[0], plant.mixture.names[-1:])
     plant.heat.append((unit.heat_duty[0], outlet_of(unit)))
+    loading = unit.saturated[0].mass_frac_phase_comp["Vap", plant.mixture.names[-1]]
+    text = "The fluid stays a solution, and does not run over into a melt"
+    plant.limit("maximum_loading", text, loading, q.FRACTION, most=plant.fs.maximum_loading)
+    text = f"a solution in the {name}, not a melt that takes up all the solvent"
+    plant.needs.append(Need("maximum_loading", unit.saturated[0], text, lambda _: pyo.value(loading) < 0.5))
     one_fluid(plant, f"no_melt_in_{name}", unit.saturated[0], f"in the {name}", solid=True)
     MeltGuard.of_stream(plant, f"no_melt_in_{name}", f"No melt forms in the {name}", unit.saturated[0])
     return unit

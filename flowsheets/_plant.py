@@ -102,8 +102,8 @@ class Plant:
         self.guess: Callable[[], None] = lambda: None
         #: Decision values moved to where the needed phases are likely.
         self.repair: Callable[[dict[str, float]], dict[str, float]] = lambda values: values
-        #: Where, at the "min" or "max" of some decisions, they are likeliest.
-        self.corners: list[dict[str, str]] = []
+        #: Where, as shares of some decisions' ranges, they are likeliest.
+        self.corners: list[dict[str, float]] = []
         self.boundaries: dict[str, Callable[[], tuple[Sequence[float], Sequence[float]]]] = {}
         self.caveats: list[Callable[[], list[str]]] = []
         self.notes: list[str] = []

@@ -67,9 +67,9 @@ def starts(plant: Plant) -> Iterator[dict[str, float]]:
     bounds = {name: variable.bounds for name, variable in plant.decisions.items()}
     yield plant.clipped(plant.repair(given))
     for corner in plant.corners:
-        ends = {name: bounds[name][side == "max"] for name, side in corner.items()}
+        ends = {n: bounds[n][0] + share * (bounds[n][1] - bounds[n][0]) for n, share in corner.items()}
         yield plant.clipped(plant.repair(given | ends))
-        yield plant.clipped(plant.repair(given | ends)) | ends
+        yield plant.clipped(plant.repair(given | ends) | ends)
     for shares in qmc.Halton(len(bounds), seed=0).random(_OTHER_STARTS):
         pairs = zip(bounds.items(), shares, strict=True)
         spread = {name: low + share * (high - low) for (name, (low, high)), share in pairs}

@@ -1,5 +1,6 @@
 """Extraction of a solid by CO2 and a cosolvent, with a cascade of separators, for the least cost."""
 
+from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -15,11 +16,13 @@ from scco2_flowsheets._plant import Plant
 from scco2_flowsheets._settings import Setting
 from scco2_flowsheets._steps import initialize, optimize, result, simulate
 
+from scco2_props.errors import NoSolutionError
 from scco2_props.files import quantities as q
 
 __all__ = ["build", "initialize", "optimize", "result", "simulate"]
 
 u = pyo.units
+_DILUTE = 0.03  # mole fraction of solute
 _LEAST_DROP = 1e5  # Pa across each valve
 _SETTINGS = [
     *common.substance_settings("naproxen", "prsv-mhv1-cosmosac"),
@@ -39,7 +42,7 @@ _SETTINGS = [
     common.specification("minimum_recovery", "95 %", "Share of the cosolvent that the separators collect", q.FRACTION),
     common.specification("recycle_cosolvent", "0.3 %", "Highest mole fraction in the recycled CO2", q.FRACTION),
     common.MISCIBILITY_MARGIN,
-    common.APPROACH,
+    *common.BED,
     *common.LOOP,
     *common.UTILITY_PRICES,
     *common.SOLVENT_PRICES,
@@ -101,8 +104,8 @@ def _assemble(case: dict[str, Any]) -> Any:
     require_miscibility(plant, "extractor", T, P)
     plant.guess, plant.repair = partial(_guess, plant, pressures[-1]), partial(_repair, plant, stages)
     plant.corners = [
-        {"extractor_temperature": "min", "cosolvent_fraction": "min", "extractor_pressure": side}
-        for side in ("max", "min")
+        {"extractor_temperature": 0.0, "cosolvent_fraction": 0.0, "extractor_pressure": side}
+        for side in (1.0, 0.0)
     ]
 
     vented = plant.products["purge"].flow_mass_comp[solute]
@@ -125,10 +128,18 @@ def _guess(plant: Plant, P_loop: Any) -> None:
 
 
 def _repair(plant: Plant, stages: list[str], values: dict[str, float]) -> dict[str, float]:
-    """One fluid in the extractor, and separators that get colder, so that each collects liquid."""
+    """One dilute fluid in the extractor, and separators that get colder, so that each collects liquid."""
     plant.move_to(values)
     lowest = pyo.value(plant.fs.miscibility_pressure + plant.fs.miscibility_margin)
     repaired = {"extractor_pressure": max(values["extractor_pressure"], lowest)}
+    P = repaired["extractor_pressure"]
+    T, share = values["extractor_temperature"], values["cosolvent_fraction"]
+    for _ in range(4):
+        with suppress(NoSolutionError):
+            if equipment.solubility(plant, T, P, {"CO2": 1 - share, plant.mixture.names[1]: share}) < _DILUTE:
+                break
+        T, share = (T + plant.fs.extractor_temperature.lb) / 2, (share + plant.fs.cosolvent_fraction.lb) / 2
+    repaired |= {"extractor_temperature": T, "cosolvent_fraction": share}
     pressures = sorted((values[f"{stage}_pressure"] for stage in stages), reverse=True)
     T = max(values[f"{stage}_temperature"] for stage in stages)
     for n, (stage, P) in enumerate(zip(stages, pressures, strict=True)):

@@ -93,7 +93,7 @@ def _assemble(case: dict[str, Any]) -> Any:
     plant.limit("residual_monomer", "The product is clean enough", residual, q.FRACTION, most=fs.residual_monomer)
     plant.limit("minimum_recovery", "Enough monomer is collected", recovery, q.FRACTION, least=fs.minimum_recovery)
     plant.guess, plant.repair = partial(_guess, plant, mixers[:-1]), partial(_repair, plant)
-    plant.corners = [{"separator_temperature": "min", "separator_pressure": "min", "co2_ratio": "min"}]
+    plant.corners = [{"separator_temperature": 0.0, "separator_pressure": 0.0, "co2_ratio": 0.0}]
     plant.notes.append("Stages are at equilibrium, and diffusion in the melt is slow: a real one strips less.")
 
     cost = utility_cost(plant) + fs.monomer_price * (fed - collected)

@@ -31,7 +31,7 @@ _SETTINGS = [
     common.decision("collector_pressure", q.PRESSURE, "After the nozzle", "1 MPa", "0.1 MPa", "5 MPa"),
     common.specification("melting_margin", "5 K", "Below the solute's melting curve", q.TEMPERATURE_GAP),
     common.specification("condensation_margin", "5 K", "Of the collector above liquid CO2 or dry ice", q.TEMPERATURE_GAP),
-    common.APPROACH,
+    *common.BED,
     *common.LOOP,
     *common.RECOMPRESSION,
 ]
@@ -73,8 +73,12 @@ def _assemble(case: dict[str, Any]) -> Any:
     _keep_the_collector_dry(plant)
     plant.guess = partial(_guess, plant)
     plant.repair = partial(_repair, plant)
-    dry = {"extraction_temperature": "min", "pre_expansion_temperature": "max", "collector_pressure": "min"}
-    plant.corners = [dry | {"extraction_pressure": side} for side in ("min", "max")]
+    lean_and_hot = {"extraction_temperature": 0.0, "pre_expansion_temperature": 1.0}
+    plant.corners = [
+        lean_and_hot | {"extraction_pressure": share, "collector_pressure": side}
+        for share in (0.5, 0.25, 0.75, 0.0, 1.0)
+        for side in (1.0, 0.0)
+    ]
 
     add_utilities(plant)
     plant.report("solute_mole_fraction", plant.streams["solution"].mole_frac_comp[solute], q.FRACTION)

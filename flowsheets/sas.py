@@ -93,8 +93,8 @@ def _assemble(case: dict[str, Any]) -> Any:
     equipment.one_fluid(plant, "minimum_yield", suspension, "in the precipitator", solid=True)
     MeltGuard.of_stream(plant, "no_oiling_out", "The solute comes out solid, not as an oil", suspension)
     plant.guess, plant.repair = partial(_guess, plant), partial(_repair, plant)
-    thin = {"precipitator_pressure": "min", "separator_pressure": "min"}
-    plant.corners = [thin | {"precipitator_temperature": side} for side in ("min", "max")]
+    thin = {"precipitator_pressure": 0.0, "separator_pressure": 0.0}
+    plant.corners = [thin | {"precipitator_temperature": side} for side in (0.0, 1.0)]
     if case["feed_concentration"].start is None:
         plant.move_to(plant.clipped(plant.values() | {"feed_concentration": _strongest_feed(plant)}))
 

@@ -8,6 +8,7 @@ import warnings
 from reference import bubble_points, error, fitted, paper_rows, record, reference_rows, write_pairs
 
 import scco2_props as sc
+from scco2_props.fitting.equation_of_state import ParameterSpace, fit_parameters
 from scco2_props.fitting.measurements import MeltingPoint, Solubility
 
 MELTS = "liquid compositions of doi:10.1016/j.fluid.2006.06.011"
@@ -49,6 +50,19 @@ def simple(name: str, model: str, free: list[str], points: list, source: str) ->
     return record(mixture, points, f"fitted to {source}")
 
 
+def ibuprofen() -> dict:
+    """With kij alone the solid would melt at 295 K under CO2. One predicted melting point sets lij."""
+    points, names = solubilities("ibuprofen"), ["CO2", "ibuprofen"]
+    melts_at = sc.melting_point(sc.Mixture(names, "prsv-mhv1-cosmosac"), "ibuprofen", P=10e6).T
+    start = sc.Mixture(names, "prsv", kij={tuple(names): -0.03}, lij={tuple(names): -0.06})
+    space, guide = ParameterSpace(start, tuple(names), ["kij", "lij"]), MeltingPoint("ibuprofen", melts_at, 10e6)
+    mixture = space.mixture_at(fit_parameters(space, [*points, guide]).values)
+    print("ibuprofen prsv", len(points), error(mixture, points), melts_at, guide.predict(mixture))
+    papers = {r["reference"] for r in reference_rows("solubility_pure_co2.csv") if r["solute"] == "ibuprofen"}
+    source = f"fitted to solubilities ({'; '.join(sorted(papers))}) and to the melting point at 10 MPa that prsv-mhv1-cosmosac predicts"
+    return record(mixture, points, source)
+
+
 def from_prediction(solvent: str, drug: str) -> dict:
     """No solubility in these solvents is at hand, and a kij of zero is further off than this."""
     y = sc.solubility(sc.Mixture([solvent, drug], "prsv-mhv1-cosmosac"), drug, T=298.15, P=101325)
@@ -70,11 +84,9 @@ if __name__ == "__main__":
             simple("benzoic acid", model, ["kij"], melts("benzoic acid"), f"the {MELTS}"),
             simple("biphenyl", model, ["kij"], biphenyl, "melting points under CO2 (Dumanlilar 2019)"),
         ]
-    ibuprofen = solubilities("ibuprofen")
-    papers = {r["reference"] for r in reference_rows("solubility_pure_co2.csv") if r["solute"] == "ibuprofen"}
     naproxen = solubilities("naproxen", "solubility_drug_compilation.csv")
     records += [
-        simple("ibuprofen", "prsv", ["kij"], ibuprofen, f"solubilities: {'; '.join(sorted(papers))}"),
+        ibuprofen(),
         simple("naproxen", "prsv", ["kij", "kij_T"], naproxen, "solubilities in an unreferenced compilation"),
     ]
     for solvent in ("methanol", "ethanol", "1-propanol", "2-propanol", "1-butanol", "acetone"):

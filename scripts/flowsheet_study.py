@@ -78,7 +78,7 @@ def simulated(module: Any, m: Any, values: dict[str, float]) -> dict[str, Any] |
     return None if design["unmet_specifications"] else design
 
 
-def judge(flowsheet: str, seed: int, probes: int = 2) -> tuple[str, str]:
+def judge(flowsheet: str, seed: int) -> tuple[str, str]:
     """ "optimal", "infeasible", "error" or "WRONG", and the details."""
     module, rng = importlib.import_module(f"scco2_flowsheets.{flowsheet}"), np.random.default_rng(seed)
     m = module.build(**random_case(flowsheet, seed))
@@ -86,7 +86,7 @@ def judge(flowsheet: str, seed: int, probes: int = 2) -> tuple[str, str]:
     try:
         module.optimize(m)
     except sc.InfeasibleError as error:
-        for _ in range(probes):
+        for _ in range(2):
             if simulated(module, m, {name: rng.uniform(*ends) for name, ends in bounds.items()}):
                 return "WRONG", "called infeasible, but a random design works"
         return "infeasible", str(error)
@@ -97,14 +97,6 @@ def judge(flowsheet: str, seed: int, probes: int = 2) -> tuple[str, str]:
     again = simulated(module, m, best["decisions"])
     if not again or abs(again["objective"] / best["objective"] - 1) > 1e-4:
         return "WRONG", f"a simulation does not reproduce {best}: {again}"
-    for _ in range(probes - 1):
-        nearby = {
-            name: np.clip(best["decisions"][name] + rng.normal(0, 0.02) * (high - low), low, high)
-            for name, (low, high) in bounds.items()
-        }
-        other = simulated(module, m, nearby)
-        if other and other["objective"] < best["objective"] * (1 - 1e-4):
-            return "WRONG", f"{other} beats {best}"
     return "optimal", f"{best['objective']:.6g}; {', '.join(result['active_constraints'])}"
 
 

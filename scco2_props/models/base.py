@@ -117,5 +117,6 @@ def horner(coefficients: Sequence[Any], variable: ca.SX) -> ca.SX:
     """The polynomial with these coefficients, lowest power first."""
     total = ca.SX(0)
     for coefficient in reversed(coefficients):
-        total = total * variable + coefficient
+        # In this order: the other doubles Pyomo's work at each power when the variable is fixed.
+        total = variable * total + coefficient
     return total

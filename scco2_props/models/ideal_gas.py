@@ -1,4 +1,4 @@
-"""The ideal gas: one Gibbs energy for each component, from which enthalpy and entropy follow."""
+"""The ideal gas: one heat capacity for each component, from which enthalpy and entropy follow."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -20,18 +20,21 @@ _EXTRAPOLATED_WEIGHT = 1e-6
 def ideal_gas_function(components: Sequence[Component]) -> ca.Function:
     """T -> (h, s) of each pure ideal gas at 101325 Pa, both zero at 298.15 K."""
     T = ca.SX.sym("T")
-    gibbs = ca.vertcat(*(_gibbs_energy(c._heat_capacity(), T) for c in components))
-    entropy = -ca.jacobian(gibbs, T)
-    return ca.Function("ideal_gas", [T], ca.cse([gibbs + T * entropy, ca.densify(entropy)]))
+    parts = zip(*(_enthalpy_and_entropy(c._heat_capacity(), T) for c in components), strict=True)
+    return ca.Function("ideal_gas", [T], [ca.vertcat(*part) for part in parts])
 
 
-def _gibbs_energy(heat_capacity: HeatCapacity, T: ca.SX) -> ca.SX:
-    """g(T) such that -T g'' = cp."""
+def _enthalpy_and_entropy(heat_capacity: HeatCapacity, T: ca.SX) -> tuple[ca.SX, ca.SX]:
+    """The integrals of cp and cp / T, each one plain polynomial, which keeps Pyomo's trees small."""
     constant, slope = _smooth_form(heat_capacity)
-    T0 = REFERENCE_TEMPERATURE
-    rest = slope.integ(2, lbnd=T0).convert(kind=Polynomial, domain=TEMPERATURE_RANGE)
-    offset, scale = rest.mapparms()
-    return constant * (T - T0 - T * ca.log(T / T0)) - horner(list(rest.coef), offset + scale * T)
+    T0, identity = REFERENCE_TEMPERATURE, Chebyshev.identity(domain=TEMPERATURE_RANGE)
+
+    def integral(series: Chebyshev) -> ca.SX:
+        plain = series.integ(lbnd=T0).convert(kind=Polynomial, domain=TEMPERATURE_RANGE)
+        offset, scale = plain.mapparms()
+        return horner(list(plain.coef), offset + scale * T)
+
+    return constant * (T - T0) + integral(identity * slope), constant * ca.log(T / T0) + integral(slope)
 
 
 @lru_cache(maxsize=256)

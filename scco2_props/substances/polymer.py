@@ -2,10 +2,12 @@
 
 import copy
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
+from scipy.linalg import eigvalsh
+from scipy.special import gammainc, gammaincinv, poch
 
 from scco2_props.errors import InputError
 from scco2_props.substances.component import Component
@@ -109,17 +111,30 @@ def _molar_mass(given: object, name: str) -> float:
 
 
 def _schulz_zimm(Mn: float, Mw: float, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Gauss-Laguerre quadrature of the number distribution, by Golub and Welsch's method."""
+    """Gauss quadrature on slices of equal mass, which keeps the first four moments exactly."""
     if Mw < Mn:
         raise InputError(f"Mw = {Mw:g} cannot be below Mn = {Mn:g}. Are they swapped?")
-    if Mw == Mn:
+    if Mw < 1.001 * Mn:
         return np.array([Mn]), np.ones(1)
     if not isinstance(count, int) or not 2 <= count <= _MOST_FRACTIONS:
         raise InputError(f"pseudo_components must be a whole number from 2 to {_MOST_FRACTIONS}.")
-    shape, n = Mn / (Mw - Mn), np.arange(count)
-    nodes, vectors = eigh_tridiagonal(2 * n + shape, np.sqrt(n[1:] * (n[1:] + shape - 1)))
-    amounts = np.maximum(nodes * vectors[0] ** 2, 1e-60)
-    return nodes * Mn / shape, amounts / amounts.sum()
+    shape, slices = Mn / (Mw - Mn), count // 2
+    edges = gammaincinv(shape + 1, np.linspace(0, 1, slices + 1)) / shape  # in units of Mn
+    nodes, numbers = [], []
+    for n, (low, high) in enumerate(pairwise(edges)):
+        size = 2 + (count % 2 if n == slices - 1 else 0)
+        powers = np.arange(2 * size)
+        inside = gammainc(shape + powers, shape * high) - gammainc(shape + powers, shape * low)
+        moments = poch(shape, powers) / shape**powers * inside
+        places = np.add.outer(powers[:size], powers[:size])
+        try:
+            own = eigvalsh(moments[places + 1], moments[places])
+        except np.linalg.LinAlgError as error:
+            raise InputError("So narrow a distribution needs fewer pseudo_components.") from error
+        nodes.append(own)
+        numbers.append(np.linalg.solve(np.vander(own, increasing=True).T, moments[:size]))
+    amounts = np.concatenate(nodes) * np.concatenate(numbers)
+    return np.concatenate(nodes) * Mn, amounts / amounts.sum()
 
 
 def _listed(distribution: Mapping[float, float]) -> tuple[np.ndarray, np.ndarray]:

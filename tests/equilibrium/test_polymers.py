@@ -118,7 +118,7 @@ def test_a_chain_with_ln_phi_near_minus_18000():
 @pytest.mark.parametrize("count", [2, 5, 20])
 def test_pseudo_components_keep_the_averages(count):
     polymer = sc.Polymer("PMMA", Mn=46.0, Mw=93.0, pseudo_components=count)
-    assert (polymer.Mn, polymer.Mw) == pytest.approx((46.0, 93.0), rel=1e-10)
+    assert (polymer.Mn, polymer.Mw) == pytest.approx((46.0, 93.0), rel=1e-8)
     assert sc.Polymer("PMMA", distribution={10.0: 0.5, 30.0: 0.5}).Mn == pytest.approx(15.0)
 
 

@@ -46,7 +46,6 @@ def test_table_2_of_hsieh(model, limit):
             pairs.append((found, 1e6 * float(row["P_MPa"])))
         except sc.NoSolutionError:
             past_critical += 1
-    print("FIGURE table 2", model, aard(*zip(*pairs, strict=True)), past_critical)
     assert past_critical <= 1
     assert aard(*zip(*pairs, strict=True)) < limit
 
@@ -101,7 +100,6 @@ def test_ethanols_critical_pressure():
     rows = [r for r in reference_rows("measured/critical_points_co2_binary.csv") if r["component"] == "ethanol"]
     row = min(rows, key=lambda r: abs(float(r["T_K"]) - 313.15))
     found = sc.critical_point(mixture("prsv", "CO2", "ethanol"), T=float(row["T_K"]))
-    print("FIGURE ethanol critical", row["T_K"], row["P_Pa"], found.P)
     assert found.P == pytest.approx(float(row["P_Pa"]), rel=0.05)
 
 

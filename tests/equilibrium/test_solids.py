@@ -65,7 +65,6 @@ def drug_curve(model, drug, shares):
 
 def test_naproxen_as_in_the_papers_case_study():
     found = drug_curve("prsv-mhv1-cosmosac", "naproxen", [0, 0.5, 0.9, 1])
-    print("FIGURE naproxen", found)
     assert np.log(found / [0.034, 0.024, 1e-3, 2e-5]) == pytest.approx(0, abs=0.5)
 
 
@@ -73,7 +72,6 @@ def test_naproxen_as_in_the_papers_case_study():
 @pytest.mark.parametrize("rule", ["mhv1", "ws"])
 def test_drugs_from_ethanol_to_co2(rule, drug):
     found = drug_curve(f"prsv-{rule}-cosmosac", drug, np.linspace(0, 1, 11))
-    print("FIGURE", rule, drug, found.round(5).tolist())
     assert found[-1] < found[0] / 10
     if drug == "naproxen":
         # MHV1 has only a shallow hump, close to pure ethanol.
@@ -97,7 +95,6 @@ def test_the_thesis_melting_points_at_measured_composition(name, terms):
 def test_the_predicted_melting_line(name, limit):
     mix, rows = mixture(LCVM, "CO2", name), melting_rows(name)
     errors = [sc.melting_point(mix, name, P=1e6 * float(r["P_MPa"])).T - float(r["T_measured_K"]) for r in rows]
-    print("FIGURE melting", name, np.abs(errors).mean(), errors)
     assert np.abs(errors).mean() < limit
 
 
@@ -113,7 +110,6 @@ def test_the_line_passes_a_minimum_and_ends():
     mix = mixture(LCVM, "CO2", "naphthalene")
     line = sc.melting_curve(mix, "naphthalene")
     temperatures = [point.T for point in line]
-    print("FIGURE line", min(temperatures), line[-1].T, line[-1].P, line[-1].phases)
     assert temperatures[0] == pytest.approx(353.45, abs=0.1)
     assert min(temperatures) < temperatures[-1] - 0.01
     assert line[-1].phases[0].x == pytest.approx(line[-1].phases[1].x, abs=0.01)

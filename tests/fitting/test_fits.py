@@ -89,7 +89,8 @@ def write(folder, header, rows):
 def test_sorption_and_melting_and_cloud_files(tmp_path):
     melt = sc.Mixture(["CO2", sc.Polymer("PMMA", Mn=100.0)], "pcsaft", kij={("CO2", "PMMA"): 0.02})
     rows = [("PMMA", 400, P, sc.sorption(melt, "PMMA", T=400.0, P=P * 1e6)) for P in (5, 10, 20)]
-    assert sc.fit(write(tmp_path, "polymer,T_K,P_MPa,sorption (kg/kg)", rows))[0].parameters["kij"] == pytest.approx(0.02, abs=1e-5)
+    found = sc.fit(write(tmp_path, "polymer,T_K,P_MPa,sorption (kg/kg)", rows))[0].mixture.pair("CO2", "PMMA").values
+    assert found["kij"] + found["kij_T"] * (400 - 298.15) == pytest.approx(0.02, abs=1e-5)
 
     rows = [(r["solid"], r["P_MPa"], r["T_measured_K"]) for r in paper_rows("melting_under_co2.csv") if r["solid"] == "biphenyl"]
     (fit,) = sc.fit(write(tmp_path, "solid,P_MPa,Tm_K", rows), "saft")

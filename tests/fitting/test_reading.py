@@ -97,4 +97,4 @@ def test_thermoml_solubilities_match_the_tables(file, table, column):
 
 def test_thermoml_bubble_points():
     fits = sc.fit(reference("files/j.fluid.2006.10.021.xml"))
-    assert [(fit.n_points, fit.aard_percent < 2) for fit in fits] == [(18, True), (19, True)]
+    assert [(len(fit.points), fit.aard_percent < 2) for fit in fits] == [(18, True), (19, True)]

@@ -38,6 +38,42 @@ def test_a_profile_of_51_rows_is_refused(tmp_path):
         sc.read_sigma_profile(path)
 
 
+def dmol3(area_unit=1.0, peak=0.01):
+    """A lone carbon atom's sphere, with charge densities of plus and minus `peak` on its halves."""
+    count, radius = 200, 2.0
+    height, angle = np.linspace(-0.995, 0.995, count), 2.39996 * np.arange(count)
+    ring = np.sqrt(1 - height**2)
+    points = radius / BOHR * np.column_stack([ring * np.cos(angle), ring * np.sin(angle), height])
+    area = 4 * np.pi * radius**2 / count
+    rows = [
+        f"{n + 1} 1 {x} {y} {z} {np.sign(z) * peak * area} {area / area_unit} {np.sign(z) * peak} 0"
+        for n, (x, y, z) in enumerate(points)
+    ]
+    head = [
+        "DMol3/COSMO Results",
+        f"Total surface area of cavity (A**2) = {count * area / area_unit}",
+        f"Total volume of cavity (A**3) = {4 / 3 * np.pi * radius**3}",
+        "!DATE\nC1 0 0 0 XXXX 1 xx C 0.000\nend",
+        f"total number of segments: {count}",
+        "n atom position (X, Y, Z) [au] charge area charge/area potential",
+    ]
+    return "\n".join(head + rows)
+
+
+@pytest.mark.parametrize("peak", [0.01, 0.0257])
+def test_a_cosmo_file_keeps_all_its_area(tmp_path, peak):
+    (path := tmp_path / "atom.cosmo").write_text(dmol3(peak=peak))
+    profile = sc.read_sigma_profile(path)
+    assert profile.area == pytest.approx(16 * np.pi)
+    assert profile.areas[0, 25 + round(min(1000 * peak, 25))] > 10
+
+
+def test_a_cosmo_file_in_bohr_is_refused_by_name(tmp_path):
+    (path := tmp_path / "atom.cosmo").write_text(dmol3(area_unit=BOHR**2))
+    with pytest.raises(sc.InputError, match="bohr"):
+        sc.read_sigma_profile(path)
+
+
 def test_a_missing_profile_says_how_to_make_it():
     with pytest.raises(sc.InputError, match="scco2 sigma"):
         sc.Mixture(["CO2", "hexane"], "prsv-mhv1-cosmosac")
