@@ -42,7 +42,9 @@ def read_case(path: str | os.PathLike[str], flowsheet: str, settings: Sequence[S
         if isinstance(entry, dict) and key not in known and key not in _SECTIONS:
             choices = [*_SECTIONS, *known]
             raise InputError(f"{path} has an unknown section [{key}].{suggestion(key, choices)}")
-        for name, value in (entry if key in _SECTIONS and isinstance(entry, dict) else {key: entry}).items():
+        for name, value in (
+            entry if key in _SECTIONS and isinstance(entry, dict) else {key: entry}
+        ).items():
             if name in values:
                 raise InputError(f"{path} sets {name} twice.")
             is_file = name in known and known[name].is_file and isinstance(value, str)

@@ -5,7 +5,9 @@ from scco2_flowsheets._settings import Decision, Setting
 from scco2_props.files import quantities as q
 
 
-def decision(name: str, kind: q.Kind, text: str, start: object, low: object, high: object) -> Decision:
+def decision(
+    name: str, kind: q.Kind, text: str, start: object, low: object, high: object
+) -> Decision:
     given = {"start": start, "min": low, "max": high}
     return Decision(name, {k: v for k, v in given.items() if v is not None}, text, kind)
 
@@ -21,7 +23,9 @@ def equipment(
 
 
 def price(name: str, default: str, text: str) -> Setting:
-    return Setting(name, default, text, q.MASS_PRICE if "/kg" in default else q.ENERGY_PRICE, "prices")
+    return Setting(
+        name, default, text, q.MASS_PRICE if "/kg" in default else q.ENERGY_PRICE, "prices"
+    )
 
 
 def substance_settings(solute: str, model: str) -> list[Setting]:
@@ -44,18 +48,26 @@ _SHARE = (0.05, 1.0)
 LOOP = [
     equipment("pump_efficiency", 0.75, "Of pumps; isentropic for CO2", q.FRACTION, _SHARE),
     equipment("chiller_efficiency", 0.5, "The chiller's share of Carnot's", q.FRACTION, _SHARE),
-    equipment("cooling_temperature", "40 C", "The coldest that cooling water gets a stream", q.TEMPERATURE),
-    equipment("subcooling", "3 K", "Of the liquid at the CO2 pump's inlet", q.TEMPERATURE_GAP, (0.5, 30.0)),
+    equipment(
+        "cooling_temperature", "40 C", "The coldest that cooling water gets a stream", q.TEMPERATURE
+    ),
+    equipment(
+        "subcooling", "3 K", "Of the liquid at the CO2 pump's inlet", q.TEMPERATURE_GAP, (0.5, 30.0)
+    ),
     equipment("purge", "1 %", "Share of the recycled gas that is vented", q.FRACTION, (1e-4, 0.99)),
 ]
 RECOMPRESSION = [
     equipment("loop_pressure", "6 MPa", "In the condenser", q.PRESSURE, (1e6, 7e6)),
-    equipment("compressor_stages", 3, "Of equal pressure ratio, each with a cooler", q.NUMBER, (1, 5)),
+    equipment(
+        "compressor_stages", 3, "Of equal pressure ratio, each with a cooler", q.NUMBER, (1, 5)
+    ),
     equipment("compressor_efficiency", 0.75, "Isentropic", q.FRACTION, _SHARE),
 ]
 BED = [
     equipment("approach", 0.9, "Solute leaving the bed, over saturation", q.FRACTION, (0.01, 0.99)),
-    specification("maximum_loading", "25 %", "Mass fraction of solute in the saturated fluid", q.FRACTION),
+    specification(
+        "maximum_loading", "25 %", "Mass fraction of solute in the saturated fluid", q.FRACTION
+    ),
 ]
 UTILITY_PRICES = [
     price("electricity_price", "0.12 /kWh", "For pumps, compressors and the chiller"),

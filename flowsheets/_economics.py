@@ -18,7 +18,9 @@ def add_utilities(plant: Plant) -> None:
     fs = plant.fs
     heating, chilling = [], []
     for duty, outlet in plant.heat:
-        heated = outlet.flow_mol * smooth_max(duty / outlet.flow_mol / _MOLAR, 0.0, eps=5.0) * _MOLAR
+        heated = (
+            outlet.flow_mol * smooth_max(duty / outlet.flow_mol / _MOLAR, 0.0, eps=5.0) * _MOLAR
+        )
         T = outlet.temperature / u.K
         lift = smooth_max(fs.cooling_temperature / u.K - T, 0.0, eps=0.5)
         heating.append(heated)

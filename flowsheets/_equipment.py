@@ -56,7 +56,15 @@ def compressor(plant: Plant, name: str, at: Place, P: Any, efficiency: Any) -> A
     return _to_pressure(plant, unit, P)
 
 
-def liquid_pump(plant: Plant, name: str, at: Place, P: Any, feed: str, components: Sequence[str], T: Any = AMBIENT_T * u.K) -> Any:
+def liquid_pump(
+    plant: Plant,
+    name: str,
+    at: Place,
+    P: Any,
+    feed: str,
+    components: Sequence[str],
+    T: Any = AMBIENT_T * u.K,
+) -> Any:
     """Pumps a feed that comes at ambient pressure."""
     unit = plant.add(name, stock.Pump, at)
     unit.efficiency_pump[0].set_value(pyo.value(plant.fs.pump_efficiency))
@@ -69,7 +77,9 @@ def liquid_pump(plant: Plant, name: str, at: Place, P: Any, feed: str, component
 
 def valve(plant: Plant, name: str, at: Place, P: Any) -> Any:
     adiabatic = ThermodynamicAssumption.adiabatic
-    unit = plant.add(name, stock.PressureChanger, at, compressor=False, thermodynamic_assumption=adiabatic)
+    unit = plant.add(
+        name, stock.PressureChanger, at, compressor=False, thermodynamic_assumption=adiabatic
+    )
     return _to_pressure(plant, unit, P)
 
 
@@ -82,7 +92,13 @@ def mixer(plant: Plant, name: str, at: Place, inlets: list[str], P: Any) -> Any:
 
 def purge(plant: Plant, at: Place) -> Any:
     same_state = stock.EnergySplittingType.equal_molar_enthalpy
-    unit = plant.add("purge_split", stock.Separator, at, outlet_list=["vent", "recycle"], energy_split_basis=same_state)
+    unit = plant.add(
+        "purge_split",
+        stock.Separator,
+        at,
+        outlet_list=["vent", "recycle"],
+        energy_split_basis=same_state,
+    )
     unit.share = pyo.Constraint(expr=unit.split_fraction[0, "vent"] == plant.fs.purge)
     plant.product("purge", unit.vent)
     return unit
@@ -103,9 +119,13 @@ def drum(plant: Plant, name: str, at: Place) -> Any:
     for phase in inlet.phase_list:
         unit.split_fraction[0, "gas", phase].fix(float(phase == "Vap"))
         unit.split_fraction[0, "liquid", phase].fix(float(phase != "Vap"))
-    plant.needs.append(Need(f"liquid_in_{name}", inlet, f"vapour and liquid in the {label}", _has_vapor_and_liquid))
+    plant.needs.append(
+        Need(f"liquid_in_{name}", inlet, f"vapour and liquid in the {label}", _has_vapor_and_liquid)
+    )
     liquid = sum(inlet.phase_frac[p] for p in inlet.phase_list if p.startswith("Liq"))
-    plant.specify(f"liquid_in_{name}", f"{label.capitalize()} holds liquid", 100 * (liquid - _LEAST_LIQUID))
+    plant.specify(
+        f"liquid_in_{name}", f"{label.capitalize()} holds liquid", 100 * (liquid - _LEAST_LIQUID)
+    )
     return unit
 
 
@@ -134,9 +154,13 @@ def saturator(plant: Plant, name: str, at: Place) -> Any:
     text = "The fluid stays a solution, and does not run over into a melt"
     plant.limit("maximum_loading", text, loading, q.FRACTION, most=plant.fs.maximum_loading)
     text = f"a solution in the {name}, not a melt that takes up all the solvent"
-    plant.needs.append(Need("maximum_loading", unit.saturated[0], text, lambda _: pyo.value(loading) < 0.5))
+    plant.needs.append(
+        Need("maximum_loading", unit.saturated[0], text, lambda _: pyo.value(loading) < 0.5)
+    )
     one_fluid(plant, f"no_melt_in_{name}", unit.saturated[0], f"in the {name}", solid=True)
-    MeltGuard.of_stream(plant, f"no_melt_in_{name}", f"No melt forms in the {name}", unit.saturated[0])
+    MeltGuard.of_stream(
+        plant, f"no_melt_in_{name}", f"No melt forms in the {name}", unit.saturated[0]
+    )
     return unit
 
 

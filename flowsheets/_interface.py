@@ -34,7 +34,9 @@ class Interface:
     def template(self) -> str:
         return template(self.name, self.settings)
 
-    def run(self, case: str | None, given: dict[str, Any], simulate: bool, out: str | None) -> tuple[str, dict]:
+    def run(
+        self, case: str | None, given: dict[str, Any], simulate: bool, out: str | None
+    ) -> tuple[str, dict]:
         folder = _folder(out) if out else None
         m = self.build(case, **given)
         (_steps.simulate if simulate else _steps.optimize)(m)
@@ -49,7 +51,9 @@ class Interface:
                 "report.html": as_html(plant_of(m), result),
             }
             for name, content in files.items():
-                write_atomically(folder / name, content, "utf-8-sig" if name.endswith("csv") else "utf-8")
+                write_atomically(
+                    folder / name, content, "utf-8-sig" if name.endswith("csv") else "utf-8"
+                )
             text += f"\n\nWrote {', '.join(files)} in {folder}"
         return text, result
 

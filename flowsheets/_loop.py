@@ -24,7 +24,12 @@ def co2_supply(plant: Plant, P_loop: Any, P_high: Any) -> Any:
     pump = equipment.compressor(plant, "co2_pump", (2, 0), P_high, fs.pump_efficiency)
     plant.connect("mixed_co2", mixer.outlet, condenser.inlet)
     plant.connect("liquid_co2", condenser.outlet, pump.inlet)
-    liquid = Need("subcooling", state_at(pump.inlet), "liquid at the pump's inlet", lambda s: "Vap" not in s.phases_present)
+    liquid = Need(
+        "subcooling",
+        state_at(pump.inlet),
+        "liquid at the pump's inlet",
+        lambda s: "Vap" not in s.phases_present,
+    )
     plant.needs.append(liquid)
     lift = (P_high - P_loop) / (1e6 * pyo.units.Pa)
     plant.specify("pump_lift", "The pump raises the pressure", lift - 0.1)

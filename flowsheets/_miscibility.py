@@ -27,10 +27,12 @@ def require_miscibility(plant: Plant, vessel: str, T: Any, P: Any) -> None:
     exact = cache(partial(miscibility_pressure, plant.mixture._subset([0, 1])))
     boundary = curve(plant, "miscibility_pressure", exact, T, "Pa", _NODES)
     text = f"The {vessel} is above the phase boundary of CO2 and the solvent"
-    plant.limit("single_fluid", text, P - boundary, q.PRESSURE_GAP, least=plant.fs.miscibility_margin)
+    plant.limit(
+        "single_fluid", text, P - boundary, q.PRESSURE_GAP, least=plant.fs.miscibility_margin
+    )
     plant.report("miscibility_pressure", boundary, q.PRESSURE)
     plant.report("margin_to_phase_boundary", P - boundary, q.PRESSURE_GAP)
-    temperatures = np.exp(np.linspace(*np.log(T.bounds), _NODES)).tolist()
+    temperatures = np.geomspace(T.lb, T.ub, _NODES).tolist()
     plant.boundaries["CO2 and solvent fully miscible above"] = lambda: (
         temperatures,
         [exact(one) for one in temperatures],

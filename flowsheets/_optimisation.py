@@ -109,10 +109,11 @@ def _conflict(plant: Plant) -> InfeasibleError:
             parts.append(f"{name} ({specification.text}{detail})")
     for name, side in bounds_reached(plant).items():
         names.append(name)
-        shown = plant.kinds[name].show(plant.decisions[name].value)  # type: ignore[union-attr]
+        shown = plant.kinds[name].show(plant.decisions[name].value)
         parts.append(f"{name} {'fixed at' if side == 'fixed' else side} {shown}")
     return InfeasibleError(
-        f"The case is infeasible. These conflict: {'; '.join(parts)}. Relax one of them.", tuple(names)
+        f"The case is infeasible. These conflict: {'; '.join(parts)}. Relax one of them.",
+        tuple(names),
     )
 
 
@@ -195,7 +196,10 @@ def _boxed(
     box = {}
     for name, (low, high) in bounds.items():
         variable, step = plant.decisions[name], reach * (high - low)
-        box[name] = variable.bounds = max(low, variable.value - step), min(high, variable.value + step)
+        box[name] = variable.bounds = (
+            max(low, variable.value - step),
+            min(high, variable.value + step),
+        )
     try:
         yield box
     finally:

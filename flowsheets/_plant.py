@@ -73,7 +73,12 @@ class Plant:
     """Units are added in the order in which the stream passes them."""
 
     def __init__(
-        self, name: str, settings: Sequence[Setting], case: dict[str, Any], mixture: Mixture, **package: Any
+        self,
+        name: str,
+        settings: Sequence[Setting],
+        case: dict[str, Any],
+        mixture: Mixture,
+        **package: Any,
     ) -> None:
         self.name, self.case, self.mixture = name, case, mixture
         self.kinds = {setting.name: setting.kind for setting in settings}
@@ -117,12 +122,16 @@ class Plant:
             return
         keywords = {"units": PYOMO_UNITS[setting.kind.si], "doc": setting.help}
         if isinstance(setting, Decision) and isinstance(value, Range):
-            variable = self.decisions[setting.name] = pyo.Var(bounds=(value.min, value.max), **keywords)
+            variable = self.decisions[setting.name] = pyo.Var(
+                bounds=(value.min, value.max), **keywords
+            )
             self.fs.add_component(setting.name, variable)
             start = (value.min + value.max) / 2 if value.start is None else value.start
             variable.fix(start, skip_validation=True)
         elif not isinstance(value, int):
-            self.fs.add_component(setting.name, pyo.Param(initialize=value, mutable=True, **keywords))
+            self.fs.add_component(
+                setting.name, pyo.Param(initialize=value, mutable=True, **keywords)
+            )
 
     def add(self, name: str, kind: Any, at: tuple[float, float], **config: Any) -> Any:
         """A unit, drawn in column and row `at` of the process diagram."""

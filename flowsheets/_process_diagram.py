@@ -6,6 +6,11 @@ import numpy as np
 from scco2_flowsheets._plant import Plant
 
 _PITCH, _BOX = np.array([150.0, 92.0]), np.array([102.0, 42.0])
+_BORDER = np.array([70.0, 32.0])
+_ARROW_HEAD = (
+    '<marker id="head" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="6" markerHeight="6" '
+    'orient="auto"><path d="M0 0L8 4L0 8z"/></marker>'
+)
 
 
 def process_diagram(plant: Plant) -> str:
@@ -14,31 +19,41 @@ def process_diagram(plant: Plant) -> str:
     numbers = {id(state): n for n, state in enumerate(plant.streams.values(), start=1)}
     parts, extent = [], list(centres.values())
     for arc in plant.arcs:
-        start, end = (centres[port.parent_block().local_name] for port in (arc.source, arc.destination))
+        start, end = (
+            centres[port.parent_block().local_name] for port in (arc.source, arc.destination)
+        )
         state = next(iter(arc.source.pressure.values())).parent_block()
         parts.append(_arrow(_edge(start, end), _edge(end, start), str(numbers[id(state)])))
     for name, state in (plant.feeds | plant.products).items():
         centre = next(c for unit, c in centres.items() if state.name.startswith(f"fs.{unit}."))
         outward = _free_side(plant, centres, centre, extent)
-        inner, outer = _edge(centre, centre + outward), _edge(centre, centre + outward) + 30 * outward
+        inner, outer = (
+            _edge(centre, centre + outward),
+            _edge(centre, centre + outward) + 30 * outward,
+        )
         label = outer + outward * [42, 12]
         extent.append(label)
-        parts.append(_arrow(*((outer, inner) if name in plant.feeds else (inner, outer)), str(numbers[id(state)])))
+        start, end = (outer, inner) if name in plant.feeds else (inner, outer)
+        parts.append(_arrow(start, end, str(numbers[id(state)])))
         parts.append(_text(label, name, "end"))
     for name, centre in centres.items():
         x, y = centre - _BOX / 2
         parts.append(f'<rect x="{x:.0f}" y="{y:.0f}" width="{_BOX[0]}" height="{_BOX[1]}" rx="6"/>')
         parts.append(_text(centre, name, "unit"))
-    low, high = np.min(extent, axis=0) - [70, 32], np.max(extent, axis=0) + [70, 32]
+    low, high = np.min(extent, axis=0) - _BORDER, np.max(extent, axis=0) + _BORDER
     box = " ".join(f"{value:.0f}" for value in (*low, *(high - low)))
-    head = '<marker id="head" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="6" markerHeight="6" orient="auto"><path d="M0 0L8 4L0 8z"/></marker>'
-    return f'<svg class="process" viewBox="{box}" role="img" aria-label="Process diagram">{head}{"".join(parts)}</svg>'
+    label = 'role="img" aria-label="Process diagram"'
+    return f'<svg class="process" viewBox="{box}" {label}>{_ARROW_HEAD}{"".join(parts)}</svg>'
 
 
-def _free_side(plant: Plant, centres: dict[str, np.ndarray], centre: np.ndarray, taken: list[np.ndarray]) -> np.ndarray:
+def _free_side(
+    plant: Plant, centres: dict[str, np.ndarray], centre: np.ndarray, taken: list[np.ndarray]
+) -> np.ndarray:
     """The direction in which a stream's label is furthest from every unit, arc and other label."""
     ends = ([centres[port.parent_block().local_name] for port in arc.ports] for arc in plant.arcs)
-    busy = np.array([*taken, *(a + share * (b - a) for a, b in ends for share in (0.25, 0.5, 0.75))])
+    busy = np.array(
+        [*taken, *(a + share * (b - a) for a, b in ends for share in (0.25, 0.5, 0.75))]
+    )
     sides = np.array([[0.0, -1.0], [0.0, 1.0], [1.0, 0.0], [-1.0, 0.0]])
     room = [np.abs((busy - centre - side * [120, 62]) / _PITCH).max(axis=1).min() for side in sides]
     return sides[np.argmax(np.minimum(room, 0.55))]
@@ -52,7 +67,8 @@ def _edge(centre: np.ndarray, towards: np.ndarray) -> np.ndarray:
 def _arrow(start: np.ndarray, end: np.ndarray, label: str) -> str:
     way = (end - start) / np.linalg.norm(end - start)
     beside = start + 0.4 * (end - start) + 10 * np.array([abs(way[1]), -abs(way[0])])
-    line = f'<line x1="{start[0]:.0f}" y1="{start[1]:.0f}" x2="{end[0]:.0f}" y2="{end[1]:.0f}" marker-end="url(#head)"/>'
+    ends = f'x1="{start[0]:.0f}" y1="{start[1]:.0f}" x2="{end[0]:.0f}" y2="{end[1]:.0f}"'
+    line = f'<line {ends} marker-end="url(#head)"/>'
     return line + _text(beside, label, "number")
 
 

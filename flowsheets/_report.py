@@ -39,11 +39,17 @@ def as_html(plant: Plant, result: dict[str, Any]) -> str:
         *(f"<p>{escape(line)}</p>" for line in _tables.remarks(result)),
         f'<ul class="notes">{notes}</ul>' if notes else "",
         f"<h2>Process</h2>{process_diagram(plant)}",
-        f'<h2>Operating points</h2><img alt="The streams on a pressure-temperature diagram" src="data:image/svg+xml;base64,{picture}">',
+        "<h2>Operating points</h2>",
+        f'<img alt="The streams on a pressure-temperature diagram" src="data:image/svg+xml;base64,{picture}">',
         *(f"<h2>{name}</h2>{_table(rows)}" for name, rows in tables.items()),
     ]
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title><style>{_STYLE}</style>'
-    return f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n' + "\n".join(body) + "\n</body></html>\n"
+    head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+    head += f"<title>{title}</title><style>{_STYLE}</style>"
+    return (
+        f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n'
+        + "\n".join(body)
+        + "\n</body></html>\n"
+    )
 
 
 def _table(rows: _tables.Rows) -> str:
@@ -59,21 +65,39 @@ def _phase_diagram(plant: Plant, result: dict[str, Any]) -> Any:
     critical = sc.critical_point(co2)
     pressures = np.geomspace(1e5, 0.98 * critical.P, 30).tolist()
     boiling = [condensing_temperature(co2, P) for P in pressures]
-    axes.plot([*boiling, critical.T], np.array([*pressures, critical.P]) / 1e6, "k", label="CO2 condenses")
-    axes.plot(critical.T, critical.P / 1e6, "k*", markersize=9, label="CO2's critical point in this model")
+    axes.plot(
+        [*boiling, critical.T], np.array([*pressures, critical.P]) / 1e6, "k", label="CO2 condenses"
+    )
+    axes.plot(
+        critical.T, critical.P / 1e6, "k*", markersize=9, label="CO2's critical point in this model"
+    )
     for label, line in plant.boundaries.items():
         T, P = line()
         axes.plot(T, np.array(P) / 1e6, "--", label=label)
-    places = {id(state): (state.temperature.value, state.pressure.value / 1e6) for state in plant.streams.values()}
+    places = {
+        id(state): (state.temperature.value, state.pressure.value / 1e6)
+        for state in plant.streams.values()
+    }
     points = np.array(list(places.values()))
     axes.plot(*points.T, "o", color="#b03a1e", markersize=4, label="streams, by number")
     span, groups = np.ptp(np.vstack([points, [boiling[0], 0]]), axis=0), {}  # type: ignore[var-annotated]
-    for n, point in enumerate(points, start=1):  # streams that would print over each other share a label
-        near = next((at for at in groups if (np.abs(point - at) / span < (0.07, 0.035)).all()), tuple(point))
+    for n, point in enumerate(
+        points, start=1
+    ):  # streams that would print over each other share a label
+        near = next(
+            (at for at in groups if (np.abs(point - at) / span < (0.07, 0.035)).all()), tuple(point)
+        )
         groups.setdefault(near, []).append(str(n))
     for at, numbers in groups.items():
         rows = (", ".join(numbers[n : n + 5]) for n in range(0, len(numbers), 5))
-        axes.annotate("\n".join(rows), at, xytext=(4, 4), textcoords="offset points", fontsize=8, color="#b03a1e")
+        axes.annotate(
+            "\n".join(rows),
+            at,
+            xytext=(4, 4),
+            textcoords="offset points",
+            fontsize=8,
+            color="#b03a1e",
+        )
     axes.margins(0.08)
     axes.legend(fontsize="small", loc="upper left")
     return axes.figure

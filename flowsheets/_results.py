@@ -31,7 +31,9 @@ def checks(plant: Plant) -> dict[str, float]:
     """Relative errors. The balances take their enthalpies from the numeric flash."""
     signed = [(s, 1) for s in plant.feeds.values()] + [(s, -1) for s in plant.products.values()]
     flows = np.array([[sign * v.value for v in s.flow_mol_comp.values()] for s, sign in signed])
-    energy = [sign * pyo.value(s.flow_mol) * s._phase_keeper.equilibrium().enth_mol for s, sign in signed]
+    energy = [
+        sign * pyo.value(s.flow_mol) * s._phase_keeper.equilibrium().enth_mol for s, sign in signed
+    ]
     energy += [pyo.value(term) for term in (*plant.work, *(duty for duty, _ in plant.heat))]
     return {
         "mass_balance": float(np.max(np.abs(flows.sum(axis=0)) / np.abs(flows).max(axis=0))),
@@ -51,10 +53,14 @@ def verify(plant: Plant) -> dict[str, float]:
 def result(plant: Plant) -> dict[str, Any]:
     if plant.status not in ("simulated", "optimal"):
         raise InputError("There is no result yet: call simulate or optimize first.")
-    kinds = {n: plant.kinds[n] for n in plant.decisions} | {n: f.kind for n, f in plant.figures.items()}
+    kinds = {n: plant.kinds[n] for n in plant.decisions} | {
+        n: f.kind for n, f in plant.figures.items()
+    }
     optimal, specifications = plant.status == "optimal", _specifications(plant)
     active = [name for name, entry in specifications.items() if entry["state"] == "active"]
-    active += [f"{name} at its {side}" for name, side in bounds_reached(plant).items() if side != "fixed"]
+    active += [
+        f"{name} at its {side}" for name, side in bounds_reached(plant).items() if side != "fixed"
+    ]
     caveats = [note for caveat in plant.caveats for note in caveat()]
     return {
         "format": FORMAT,

@@ -43,7 +43,9 @@ class Setting:
         low, high = self.limits or _PLAUSIBLE.get(self.kind.name, (0.0, float("inf")))
         if not low <= value <= high:
             hint = " For percent, add a % sign." if self.kind is q.FRACTION and value > 1 else ""
-            hint = hint or f" Plain numbers are in {self.kind.si}." * (bare_is_si and bool(self.kind.si))
+            hint = hint or f" Plain numbers are in {self.kind.si}." * (
+                bare_is_si and bool(self.kind.si)
+            )
             raise InputError(
                 f"{self.name} = {self.kind.show(value)} is outside {self.kind.show(low)} to "
                 f"{self.kind.show(high)}.{hint}"
@@ -84,7 +86,11 @@ class Decision(Setting):
         values = {key: self.read(value, bare_is_si) for key, value in given.items()}
         if "fixed" in values:
             return Range(*[values["fixed"]] * 3)
-        found = replace(before, **values) if before else Range(**{"start": None, **values})
+        found = (
+            replace(before, **values)
+            if before
+            else Range(values.get("start"), values["min"], values["max"])
+        )
         if found.min > found.max and self.kind:
             raise InputError(
                 f"{self.name}: min ({self.kind.show(found.min)}) is above max "

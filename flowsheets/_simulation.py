@@ -67,7 +67,9 @@ def starts(plant: Plant) -> Iterator[dict[str, float]]:
     bounds = {name: variable.bounds for name, variable in plant.decisions.items()}
     yield plant.clipped(plant.repair(given))
     for corner in plant.corners:
-        ends = {n: bounds[n][0] + share * (bounds[n][1] - bounds[n][0]) for n, share in corner.items()}
+        ends = {
+            n: bounds[n][0] + share * (bounds[n][1] - bounds[n][0]) for n, share in corner.items()
+        }
         yield plant.clipped(plant.repair(given | ends))
         yield plant.clipped(plant.repair(given | ends) | ends)
     for shares in qmc.Halton(len(bounds), seed=0).random(_OTHER_STARTS):
@@ -95,9 +97,13 @@ def simulate_somewhere(plant: Plant, candidates: Iterator[dict[str, float]]) -> 
             errors.append(error)
     plant.move_to(original)
     lacking = {error.need.name: error for error in errors if isinstance(error, _WrongPhasesError)}
-    if not errors or sum(isinstance(error, NoSolutionError) for error in errors) < 0.8 * len(errors):
+    if not errors or sum(isinstance(error, NoSolutionError) for error in errors) < 0.8 * len(
+        errors
+    ):
         failure = next((e for e in errors if not isinstance(e, NoSolutionError)), "")
-        raise ConvergenceError(f"The plant was not solved at any of {len(errors)} points. {failure}")
+        raise ConvergenceError(
+            f"The plant was not solved at any of {len(errors)} points. {failure}"
+        )
     bounds = sorted({name for corner in plant.corners for name in corner})
     raise InfeasibleError(
         f"The case is infeasible: the plant works at none of {len(errors)} points tried, among them "
@@ -115,7 +121,7 @@ def check_needs(plant: Plant, within: Any = None) -> None:
             raise _WrongPhasesError(
                 need,
                 f"The plant needs {need.text}, but at {state.temperature.value:.1f} K and "
-                f"{state.pressure.value / 1e6:.3g} MPa there is {found}."
+                f"{state.pressure.value / 1e6:.3g} MPa there is {found}.",
             )
 
 

@@ -39,7 +39,10 @@ def tables(plant: Plant, result: dict[str, Any]) -> dict[str, Rows]:
     for name, s in plant.specifications.items():
         shown = [figure.kind.show(figure.value) for figure in s.shown] if s.shown else ["", ""]
         specifications.append([name, result["specifications"][name]["state"], *shown, s.text])
-    checks = [["check", "relative error"], *([t, f"{result['checks'][k]:.1e}"] for k, t in _CHECKS.items())]
+    checks = [
+        ["check", "relative error"],
+        *([t, f"{result['checks'][k]:.1e}"] for k, t in _CHECKS.items()),
+    ]
     return {
         "Decisions": decisions,
         "Results": figures,
@@ -51,11 +54,24 @@ def tables(plant: Plant, result: dict[str, Any]) -> dict[str, Rows]:
 
 def stream_rows(result: dict[str, Any]) -> Rows:
     names = list(next(iter(result["streams"].values()))["flow_mass_comp"])
-    rows: Rows = [["stream", "T, K", "P, MPa", *(f"{name}, kg/h" for name in names), "kg/m3", "phases, by mole"]]
+    rows: Rows = [
+        [
+            "stream",
+            "T, K",
+            "P, MPa",
+            *(f"{name}, kg/h" for name in names),
+            "kg/m3",
+            "phases, by mole",
+        ]
+    ]
     for name, s in result["streams"].items():
-        phases = " + ".join(p if len(s["phase_frac"]) == 1 else f"{f:.3g} {p}" for p, f in s["phase_frac"].items())
+        phases = " + ".join(
+            p if len(s["phase_frac"]) == 1 else f"{f:.3g} {p}" for p, f in s["phase_frac"].items()
+        )
         total = sum(s["flow_mass_comp"].values())
-        flows = (3600 * flow if flow > 1e-15 * total else 0.0 for flow in s["flow_mass_comp"].values())
+        flows = (
+            3600 * flow if flow > 1e-15 * total else 0.0 for flow in s["flow_mass_comp"].values()
+        )
         rows.append([name, s["temperature"], s["pressure"] / 1e6, *flows, s["dens_mass"], phases])
     return rows
 
@@ -72,14 +88,20 @@ def remarks(result: dict[str, Any]) -> list[str]:
 def as_text(plant: Plant, result: dict[str, Any]) -> str:
     parts = {name: text_table(rows) for name, rows in tables(plant, result).items()}
     parts["Specifications"] = "\n".join([parts["Specifications"], *remarks(result)])
-    notes = "\n".join(textwrap.fill(f"Note: {note}", 100, subsequent_indent="  ") for note in result["notes"])
+    notes = "\n".join(
+        textwrap.fill(f"Note: {note}", 100, subsequent_indent="  ") for note in result["notes"]
+    )
     return "\n\n".join([title(result), *parts.values(), notes]).rstrip()
 
 
 def streams_csv(result: dict[str, Any]) -> str:
     def inert(cell: Any) -> Any:
         """A spreadsheet would run a name that starts like a formula."""
-        return f"'{cell}" if isinstance(cell, str) and cell.lstrip()[:1] in ("=", "+", "-", "@") else cell
+        return (
+            f"'{cell}"
+            if isinstance(cell, str) and cell.lstrip()[:1] in ("=", "+", "-", "@")
+            else cell
+        )
 
     text = io.StringIO()
     csv.writer(text).writerows([inert(cell) for cell in row] for row in stream_rows(result))

@@ -28,19 +28,40 @@ _SETTINGS = [
     *common.substance_settings("naproxen", "prsv-mhv1-cosmosac"),
     Setting("cosolvent", "ethanol", "The cosolvent"),
     Setting("separators", 2, "In series on the gas, from 1 to 3", q.NUMBER, limits=(1, 3)),
-    common.decision("extractor_temperature", q.TEMPERATURE, "In the extractor", "40 C", "35 C", "60 C"),
-    common.decision("extractor_pressure", q.PRESSURE, "In the extractor", "20 MPa", "10 MPa", "30 MPa"),
-    common.decision("cosolvent_fraction", q.FRACTION, "Mole fraction entering the extractor", 0.05, 0.02, 0.15),
+    common.decision(
+        "extractor_temperature", q.TEMPERATURE, "In the extractor", "40 C", "35 C", "60 C"
+    ),
+    common.decision(
+        "extractor_pressure", q.PRESSURE, "In the extractor", "20 MPa", "10 MPa", "30 MPa"
+    ),
+    common.decision(
+        "cosolvent_fraction", q.FRACTION, "Mole fraction entering the extractor", 0.05, 0.02, 0.15
+    ),
     *(
         setting
-        for n, (T, P) in enumerate((("35 C", "5.5 MPa"), ("22 C", "4.5 MPa"), ("12 C", "3.5 MPa")), 1)
+        for n, (T, P) in enumerate(
+            (("35 C", "5.5 MPa"), ("22 C", "4.5 MPa"), ("12 C", "3.5 MPa")), 1
+        )
         for setting in (
-            common.decision(f"separator_{n}_temperature", q.TEMPERATURE, "If there is one", T, "0 C", "70 C"),
-            common.decision(f"separator_{n}_pressure", q.PRESSURE, "The last is the condenser's too", P, "2 MPa", "6 MPa"),
+            common.decision(
+                f"separator_{n}_temperature", q.TEMPERATURE, "If there is one", T, "0 C", "70 C"
+            ),
+            common.decision(
+                f"separator_{n}_pressure",
+                q.PRESSURE,
+                "The last is the condenser's too",
+                P,
+                "2 MPa",
+                "6 MPa",
+            ),
         )
     ),
-    common.specification("minimum_recovery", "95 %", "Share of the cosolvent that the separators collect", q.FRACTION),
-    common.specification("recycle_cosolvent", "0.3 %", "Highest mole fraction in the recycled CO2", q.FRACTION),
+    common.specification(
+        "minimum_recovery", "95 %", "Share of the cosolvent that the separators collect", q.FRACTION
+    ),
+    common.specification(
+        "recycle_cosolvent", "0.3 %", "Highest mole fraction in the recycled CO2", q.FRACTION
+    ),
     common.MISCIBILITY_MARGIN,
     *common.BED,
     *common.LOOP,
@@ -61,14 +82,22 @@ def _assemble(case: dict[str, Any]) -> Any:
     mixture = _steps.mixture_of(case, case["cosolvent"])
     _, cosolvent, solute = mixture.names
     stages = [f"separator_{n}" for n in range(1, case["separators"] + 1)]
-    case = {k: v for k, v in case.items() if not k.startswith("separator_") or k.startswith(tuple(stages))}
-    plant = Plant("cosolvent-extraction", _SETTINGS, case, mixture, solids=[solute], second_liquid=True)
+    case = {
+        k: v
+        for k, v in case.items()
+        if not k.startswith("separator_") or k.startswith(tuple(stages))
+    }
+    plant = Plant(
+        "cosolvent-extraction", _SETTINGS, case, mixture, solids=[solute], second_liquid=True
+    )
     fs = plant.fs
     T, P = fs.extractor_temperature, fs.extractor_pressure
     pressures = [fs.component(f"{stage}_pressure") for stage in stages]
 
     pump = _loop.co2_supply(plant, pressures[-1], P)
-    dosing_pump = equipment.liquid_pump(plant, "cosolvent_pump", (3, -1), P, "cosolvent_make_up", [cosolvent])
+    dosing_pump = equipment.liquid_pump(
+        plant, "cosolvent_pump", (3, -1), P, "cosolvent_make_up", [cosolvent]
+    )
     mixer = equipment.mixer(plant, "solvent_mixer", (3, 0), ["co2", "cosolvent"], P)
     heater = equipment.exchanger(plant, "heater", (4, 0), T)
     extractor = equipment.saturator(plant, "extractor", (5, 0))
@@ -80,7 +109,9 @@ def _assemble(case: dict[str, Any]) -> Any:
     name, gas, extracts = "loaded_solvent", extractor.outlet, []
     for n, (stage, pressure) in enumerate(zip(stages, pressures, strict=True), 1):
         valve = equipment.valve(plant, f"valve_{n}", (5, n), pressure)
-        reheater = equipment.exchanger(plant, f"heater_{n}", (4, n), fs.component(f"{stage}_temperature"))
+        reheater = equipment.exchanger(
+            plant, f"heater_{n}", (4, n), fs.component(f"{stage}_temperature")
+        )
         separator = equipment.drum(plant, stage, (3, n))
         plant.connect(name, gas, valve.inlet)
         plant.connect(f"let_down_{n}", valve.outlet, reheater.inlet)
@@ -96,13 +127,30 @@ def _assemble(case: dict[str, Any]) -> Any:
 
     recovery = collected[cosolvent] / solvent.flow_mass_comp[cosolvent]
     residue = plant.streams["recycle"].mole_frac_comp[cosolvent]
-    plant.limit("minimum_recovery", "Enough cosolvent is recovered", recovery, q.FRACTION, least=fs.minimum_recovery)
-    plant.limit("recycle_cosolvent", "The recycled CO2 is clean enough", residue, q.FRACTION, most=fs.recycle_cosolvent)
+    plant.limit(
+        "minimum_recovery",
+        "Enough cosolvent is recovered",
+        recovery,
+        q.FRACTION,
+        least=fs.minimum_recovery,
+    )
+    plant.limit(
+        "recycle_cosolvent",
+        "The recycled CO2 is clean enough",
+        residue,
+        q.FRACTION,
+        most=fs.recycle_cosolvent,
+    )
     for n, (before, after) in enumerate(pairwise(pressures), 2):
         text = f"Valve {n} lowers the pressure"
-        plant.limit(f"drop_in_valve_{n}", text, before - after, q.PRESSURE_GAP, least=_LEAST_DROP * u.Pa)
+        plant.limit(
+            f"drop_in_valve_{n}", text, before - after, q.PRESSURE_GAP, least=_LEAST_DROP * u.Pa
+        )
     require_miscibility(plant, "extractor", T, P)
-    plant.guess, plant.repair = partial(_guess, plant, pressures[-1]), partial(_repair, plant, stages)
+    plant.guess, plant.repair = (
+        partial(_guess, plant, pressures[-1]),
+        partial(_repair, plant, stages),
+    )
     plant.corners = [
         {"extractor_temperature": 0.0, "cosolvent_fraction": 0.0, "extractor_pressure": side}
         for side in (1.0, 0.0)
@@ -113,7 +161,9 @@ def _assemble(case: dict[str, Any]) -> Any:
     plant.report("cosolvent_recovery", recovery, q.FRACTION)
     plant.report("cosolvent_in_recycle", residue, q.FRACTION)
     plant.report("cosolvent_make_up", plant.feeds["cosolvent_make_up"].flow_mass, q.MASS_FLOW)
-    plant.report("solute_mole_fraction", plant.streams["loaded_solvent"].mole_frac_comp[solute], q.FRACTION)
+    plant.report(
+        "solute_mole_fraction", plant.streams["loaded_solvent"].mole_frac_comp[solute], q.FRACTION
+    )
     return plant.finish(cost / fs.output, "cost", q.MASS_PRICE)
 
 
@@ -123,7 +173,9 @@ def _guess(plant: Plant, P_loop: Any) -> None:
     solvent = {"CO2": 1 - share, cosolvent: share}
     y = equipment.solubility(plant, fs.extractor_temperature, fs.extractor_pressure, solvent)
     flow = pyo.value(fs.output / fs.approach) / float(plant.mixture._molar_masses[2]) / y
-    plant.feeds["cosolvent_make_up"]._phase_keeper.set({cosolvent: 0.95 * share * flow}, equipment.AMBIENT_T, equipment.AMBIENT_P)
+    plant.feeds["cosolvent_make_up"]._phase_keeper.set(
+        {cosolvent: 0.95 * share * flow}, equipment.AMBIENT_T, equipment.AMBIENT_P
+    )
     _loop.guess_loop(plant, (1 - share) * flow, P_loop, {cosolvent: 0.05 * share, solute: 1e-10})
 
 
@@ -136,9 +188,15 @@ def _repair(plant: Plant, stages: list[str], values: dict[str, float]) -> dict[s
     T, share = values["extractor_temperature"], values["cosolvent_fraction"]
     for _ in range(4):
         with suppress(NoSolutionError):
-            if equipment.solubility(plant, T, P, {"CO2": 1 - share, plant.mixture.names[1]: share}) < _DILUTE:
+            if (
+                equipment.solubility(plant, T, P, {"CO2": 1 - share, plant.mixture.names[1]: share})
+                < _DILUTE
+            ):
                 break
-        T, share = (T + plant.fs.extractor_temperature.lb) / 2, (share + plant.fs.cosolvent_fraction.lb) / 2
+        T, share = (
+            (T + plant.fs.extractor_temperature.lb) / 2,
+            (share + plant.fs.cosolvent_fraction.lb) / 2,
+        )
     repaired |= {"extractor_temperature": T, "cosolvent_fraction": share}
     pressures = sorted((values[f"{stage}_pressure"] for stage in stages), reverse=True)
     T = max(values[f"{stage}_temperature"] for stage in stages)

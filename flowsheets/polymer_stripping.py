@@ -23,16 +23,28 @@ _SETTINGS = [
     Setting("monomer", "MMA", "What is stripped from it"),
     Setting("molar_mass", "96.85 kg/mol", "Of the polymer", q.MOLAR_MASS, limits=(5.0, 1e3)),
     Setting("output", "100 kg/h", "Polymer in the product", q.MASS_FLOW),
-    Setting("feed_monomer", "2 %", "Mass fraction in the feed melt", q.FRACTION, limits=(1e-5, 0.2)),
+    Setting(
+        "feed_monomer", "2 %", "Mass fraction in the feed melt", q.FRACTION, limits=(1e-5, 0.2)
+    ),
     Setting("stages", 3, "Equilibrium stages", q.NUMBER, limits=(1, 8)),
     *common.model_settings("pcsaft"),
-    common.decision("stripping_temperature", q.TEMPERATURE, "Of the melt and the CO2", "150 C", "130 C", "200 C"),
+    common.decision(
+        "stripping_temperature", q.TEMPERATURE, "Of the melt and the CO2", "150 C", "130 C", "200 C"
+    ),
     common.decision("stripping_pressure", q.PRESSURE, "In the stages", "20 MPa", "8 MPa", "30 MPa"),
     common.decision("co2_ratio", q.NUMBER, "Mass of CO2 over mass of polymer", 3.0, 0.3, 20.0),
-    common.decision("separator_temperature", q.TEMPERATURE, "In the monomer separator", "-10 C", "-35 C", "30 C"),
-    common.decision("separator_pressure", q.PRESSURE, "Also the condenser's", "2 MPa", "1 MPa", "5 MPa"),
-    common.specification("residual_monomer", "0.1 %", "Highest mass of monomer over mass of polymer", q.FRACTION),
-    common.specification("minimum_recovery", "50 %", "Share of the fed monomer that is collected", q.FRACTION),
+    common.decision(
+        "separator_temperature", q.TEMPERATURE, "In the monomer separator", "-10 C", "-35 C", "30 C"
+    ),
+    common.decision(
+        "separator_pressure", q.PRESSURE, "Also the condenser's", "2 MPa", "1 MPa", "5 MPa"
+    ),
+    common.specification(
+        "residual_monomer", "0.1 %", "Highest mass of monomer over mass of polymer", q.FRACTION
+    ),
+    common.specification(
+        "minimum_recovery", "50 %", "Share of the fed monomer that is collected", q.FRACTION
+    ),
     *common.LOOP,
     *common.UTILITY_PRICES,
     common.price("monomer_price", "2 /kg", "Of monomer that is not collected"),
@@ -57,10 +69,14 @@ def _assemble(case: dict[str, Any]) -> Any:
 
     pump = _loop.co2_supply(plant, fs.separator_pressure, P)
     heater = equipment.exchanger(plant, "co2_heater", (3, 0), T)
-    melt_pump = equipment.liquid_pump(plant, "melt_pump", (5.5, count), P, "melt", [monomer, polymer], T)
+    melt_pump = equipment.liquid_pump(
+        plant, "melt_pump", (5.5, count), P, "melt", [monomer, polymer], T
+    )
     mixers, settlers = [], []
     for n in range(1, count + 1):
-        mixers.append(equipment.mixer(plant, f"mixer_{n}", (4, count - n + 0.0), ["melt", "gas"], P))
+        mixers.append(
+            equipment.mixer(plant, f"mixer_{n}", (4, count - n + 0.0), ["melt", "gas"], P)
+        )
         settlers.append(equipment.drum(plant, f"stage_{n}", (5.5, count - n + 0.0)))
     valve = equipment.valve(plant, "let_down_valve", (3, count), fs.separator_pressure)
     cooler = equipment.water_cooler(plant, "gas_cooler", (2, count))
@@ -90,11 +106,25 @@ def _assemble(case: dict[str, Any]) -> Any:
     fs.flow_ratio = pyo.Constraint(expr=co2 == fs.co2_ratio * fs.output)
 
     residual, recovery = product.flow_mass_comp[monomer] / fs.output, collected / fed
-    plant.limit("residual_monomer", "The product is clean enough", residual, q.FRACTION, most=fs.residual_monomer)
-    plant.limit("minimum_recovery", "Enough monomer is collected", recovery, q.FRACTION, least=fs.minimum_recovery)
+    plant.limit(
+        "residual_monomer",
+        "The product is clean enough",
+        residual,
+        q.FRACTION,
+        most=fs.residual_monomer,
+    )
+    plant.limit(
+        "minimum_recovery",
+        "Enough monomer is collected",
+        recovery,
+        q.FRACTION,
+        least=fs.minimum_recovery,
+    )
     plant.guess, plant.repair = partial(_guess, plant, mixers[:-1]), partial(_repair, plant)
     plant.corners = [{"separator_temperature": 0.0, "separator_pressure": 0.0, "co2_ratio": 0.0}]
-    plant.notes.append("Stages are at equilibrium, and diffusion in the melt is slow: a real one strips less.")
+    plant.notes.append(
+        "Stages are at equilibrium, and diffusion in the melt is slow: a real one strips less."
+    )
 
     cost = utility_cost(plant) + fs.monomer_price * (fed - collected)
     plant.report("residual_monomer", residual, q.FRACTION)
@@ -105,10 +135,16 @@ def _assemble(case: dict[str, Any]) -> Any:
 
 def _guess(plant: Plant, upper_mixers: list[Any]) -> None:
     fs, (_, monomer, polymer) = plant.fs, plant.mixture.names
-    w, T, P = pyo.value(fs.feed_monomer), fs.stripping_temperature.value, fs.stripping_pressure.value
+    w, T, P = (
+        pyo.value(fs.feed_monomer),
+        fs.stripping_temperature.value,
+        fs.stripping_pressure.value,
+    )
     masses = [fs.co2_ratio.value, w / (1 - w), 1.0]
     co2, stripped, chains = (pyo.value(fs.output) * (masses / plant.mixture._molar_masses)).tolist()
-    plant.feeds["melt"]._phase_keeper.set({monomer: stripped, polymer: chains}, T, equipment.AMBIENT_P)
+    plant.feeds["melt"]._phase_keeper.set(
+        {monomer: stripped, polymer: chains}, T, equipment.AMBIENT_P
+    )
     for mixer in upper_mixers:
         state_at(mixer.gas)._phase_keeper.set({"CO2": co2, monomer: 0.4 * stripped}, T, P)
     _loop.guess_loop(plant, co2, fs.separator_pressure, {monomer: min(5e-4, 0.5 * stripped / co2)})
@@ -116,4 +152,6 @@ def _guess(plant: Plant, upper_mixers: list[Any]) -> None:
 
 def _repair(plant: Plant, values: dict[str, float]) -> dict[str, float]:
     """A separator as cold as vapour allows, so that the monomer condenses."""
-    return values | {"separator_temperature": _loop.above_boiling(plant, 0.0, values["separator_pressure"])}
+    return values | {
+        "separator_temperature": _loop.above_boiling(plant, 0.0, values["separator_pressure"])
+    }

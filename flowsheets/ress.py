@@ -25,12 +25,27 @@ __all__ = ["build", "initialize", "optimize", "result", "simulate"]
 u = pyo.units
 _SETTINGS = [
     *common.substance_settings("naphthalene", "pr"),
-    common.decision("extraction_temperature", q.TEMPERATURE, "In the saturator", "45 C", "35 C", "80 C"),
-    common.decision("extraction_pressure", q.PRESSURE, "In the saturator", "20 MPa", "10 MPa", "30 MPa"),
-    common.decision("pre_expansion_temperature", q.TEMPERATURE, "At the nozzle", "125 C", "35 C", "180 C"),
-    common.decision("collector_pressure", q.PRESSURE, "After the nozzle", "1 MPa", "0.1 MPa", "5 MPa"),
-    common.specification("melting_margin", "5 K", "Below the solute's melting curve", q.TEMPERATURE_GAP),
-    common.specification("condensation_margin", "5 K", "Of the collector above liquid CO2 or dry ice", q.TEMPERATURE_GAP),
+    common.decision(
+        "extraction_temperature", q.TEMPERATURE, "In the saturator", "45 C", "35 C", "80 C"
+    ),
+    common.decision(
+        "extraction_pressure", q.PRESSURE, "In the saturator", "20 MPa", "10 MPa", "30 MPa"
+    ),
+    common.decision(
+        "pre_expansion_temperature", q.TEMPERATURE, "At the nozzle", "125 C", "35 C", "180 C"
+    ),
+    common.decision(
+        "collector_pressure", q.PRESSURE, "After the nozzle", "1 MPa", "0.1 MPa", "5 MPa"
+    ),
+    common.specification(
+        "melting_margin", "5 K", "Below the solute's melting curve", q.TEMPERATURE_GAP
+    ),
+    common.specification(
+        "condensation_margin",
+        "5 K",
+        "Of the collector above liquid CO2 or dry ice",
+        q.TEMPERATURE_GAP,
+    ),
     *common.BED,
     *common.LOOP,
     *common.RECOMPRESSION,
@@ -81,7 +96,9 @@ def _assemble(case: dict[str, Any]) -> Any:
     ]
 
     add_utilities(plant)
-    plant.report("solute_mole_fraction", plant.streams["solution"].mole_frac_comp[solute], q.FRACTION)
+    plant.report(
+        "solute_mole_fraction", plant.streams["solution"].mole_frac_comp[solute], q.FRACTION
+    )
     plant.report("collector_temperature", plant.streams["jet"].temperature, q.TEMPERATURE)
     return plant.finish((fs.electricity + fs.heating) / fs.output, "energy", q.SPECIFIC_ENERGY)
 
@@ -89,7 +106,9 @@ def _assemble(case: dict[str, Any]) -> Any:
 def _keep_the_bed_solid(plant: Plant) -> None:
     fs, melting = plant.fs, _curves.melting_temperature(plant.mixture, plant.mixture.names[1])
     if melting is None:
-        plant.notes.append("A correlation knows nothing of melting: check that the bed stays solid.")
+        plant.notes.append(
+            "A correlation knows nothing of melting: check that the bed stays solid."
+        )
         return
     for name, T, P in (
         ("saturator", fs.extraction_temperature, fs.extraction_pressure),
@@ -98,7 +117,9 @@ def _keep_the_bed_solid(plant: Plant) -> None:
         gap = _curves.curve(plant, f"melting_point_in_{name}", melting, P, "K") - T
         text = f"The {name} is below the melting curve"
         plant.limit(f"solid_in_{name}", text, gap, q.TEMPERATURE_GAP, least=fs.melting_margin)
-    plant.boundaries["melting curve"] = _curves.along_pressure(melting, 1e5, fs.extraction_pressure.ub)
+    plant.boundaries["melting curve"] = _curves.along_pressure(
+        melting, 1e5, fs.extraction_pressure.ub
+    )
 
 
 def _keep_the_solution_clear(plant: Plant) -> None:
@@ -124,7 +145,9 @@ def _keep_the_solution_clear(plant: Plant) -> None:
 def _keep_the_collector_dry(plant: Plant) -> None:
     fs, jet = plant.fs, plant.streams["jet"]
     condensing = partial(_curves.condensing_temperature, _curves.pure_co2(plant))
-    gap = jet.temperature - _curves.curve(plant, "dew_point", condensing, fs.collector_pressure, "K")
+    gap = jet.temperature - _curves.curve(
+        plant, "dew_point", condensing, fs.collector_pressure, "K"
+    )
     text = "No liquid or dry ice forms in the collector"
     plant.limit("dry_collector", text, gap, q.TEMPERATURE_GAP, least=fs.condensation_margin)
     equipment.one_fluid(plant, "dry_collector", jet, "in the collector", solid=True)

@@ -26,14 +26,33 @@ u = pyo.units
 _SETTINGS = [
     *common.substance_settings("naproxen", "prsv-mhv1-cosmosac"),
     Setting("cosolvent", "ethanol", "The solvent of the feed solution"),
-    common.decision("precipitator_temperature", q.TEMPERATURE, "In the precipitator", "40 C", "35 C", "60 C"),
-    common.decision("precipitator_pressure", q.PRESSURE, "In the precipitator", "15 MPa", "8 MPa", "25 MPa"),
+    common.decision(
+        "precipitator_temperature", q.TEMPERATURE, "In the precipitator", "40 C", "35 C", "60 C"
+    ),
+    common.decision(
+        "precipitator_pressure", q.PRESSURE, "In the precipitator", "15 MPa", "8 MPa", "25 MPa"
+    ),
     common.decision("co2_ratio", q.NUMBER, "Mass of CO2 over mass of solution", 30.0, 3.0, 100.0),
-    common.decision("feed_concentration", q.FRACTION, "Mass fraction of solute; with no start, near saturation", None, 0.001, 0.7),
-    common.decision("separator_temperature", q.TEMPERATURE, "In the solvent separator", "30 C", "10 C", "70 C"),
-    common.decision("separator_pressure", q.PRESSURE, "Also the condenser's", "5 MPa", "2 MPa", "6 MPa"),
-    common.specification("minimum_yield", "60 %", "Share of the solute that is collected", q.FRACTION),
-    common.specification("feed_saturation", "90 %", "The feed's highest fugacity over the solid's", q.FRACTION),
+    common.decision(
+        "feed_concentration",
+        q.FRACTION,
+        "Mass fraction of solute; with no start, near saturation",
+        None,
+        0.001,
+        0.7,
+    ),
+    common.decision(
+        "separator_temperature", q.TEMPERATURE, "In the solvent separator", "30 C", "10 C", "70 C"
+    ),
+    common.decision(
+        "separator_pressure", q.PRESSURE, "Also the condenser's", "5 MPa", "2 MPa", "6 MPa"
+    ),
+    common.specification(
+        "minimum_yield", "60 %", "Share of the solute that is collected", q.FRACTION
+    ),
+    common.specification(
+        "feed_saturation", "90 %", "The feed's highest fugacity over the solid's", q.FRACTION
+    ),
     common.MISCIBILITY_MARGIN,
     *common.LOOP,
     *common.UTILITY_PRICES,
@@ -58,7 +77,9 @@ def _assemble(case: dict[str, Any]) -> Any:
 
     pump = _loop.co2_supply(plant, fs.separator_pressure, P)
     heater = equipment.exchanger(plant, "co2_heater", (3, 0), T)
-    solution_pump = equipment.liquid_pump(plant, "solution_pump", (4, -1), P, "solution", [solvent, solute])
+    solution_pump = equipment.liquid_pump(
+        plant, "solution_pump", (4, -1), P, "solution", [solvent, solute]
+    )
     nozzle = equipment.mixer(plant, "nozzle", (4, 0), ["co2", "solution"], P)
     precipitator = equipment.exchanger(plant, "precipitator", (5, 0), T)
     solids_filter = plant.add("filter", Collector, (6, 0))
@@ -84,22 +105,40 @@ def _assemble(case: dict[str, Any]) -> Any:
     fs.feed_strength = pyo.Constraint(expr=fed == fs.feed_concentration * feed.flow_mass)
     fs.flow_ratio = pyo.Constraint(expr=co2 == fs.co2_ratio * feed.flow_mass)
 
-    plant.limit("minimum_yield", "Enough of the solute is collected", fs.output / fed, q.FRACTION, least=fs.minimum_yield)
+    plant.limit(
+        "minimum_yield",
+        "Enough of the solute is collected",
+        fs.output / fed,
+        q.FRACTION,
+        least=fs.minimum_yield,
+    )
     for state in (feed, plant.streams["pumped_solution"]):
         saturation = pyo.exp(state.ln_supersaturation[solute])
-        plant.limit("undersaturated_feed", "The feed is undersaturated", saturation, q.FRACTION, most=fs.feed_saturation)
+        plant.limit(
+            "undersaturated_feed",
+            "The feed is undersaturated",
+            saturation,
+            q.FRACTION,
+            most=fs.feed_saturation,
+        )
         equipment.one_fluid(plant, "undersaturated_feed", state, "in the feed", solid=False)
     require_miscibility(plant, "precipitator", T, P)
     equipment.one_fluid(plant, "minimum_yield", suspension, "in the precipitator", solid=True)
-    MeltGuard.of_stream(plant, "no_oiling_out", "The solute comes out solid, not as an oil", suspension)
+    MeltGuard.of_stream(
+        plant, "no_oiling_out", "The solute comes out solid, not as an oil", suspension
+    )
     plant.guess, plant.repair = partial(_guess, plant), partial(_repair, plant)
     thin = {"precipitator_pressure": 0.0, "separator_pressure": 0.0}
     plant.corners = [thin | {"precipitator_temperature": side} for side in (0.0, 1.0)]
     if case["feed_concentration"].start is None:
-        plant.move_to(plant.clipped(plant.values() | {"feed_concentration": _strongest_feed(plant)}))
+        plant.move_to(
+            plant.clipped(plant.values() | {"feed_concentration": _strongest_feed(plant)})
+        )
 
     dissolved = plant.streams["filtrate"].mole_frac_comp[solute]
-    cost = utility_cost(plant) + material_cost(plant, spent.flow_mass_comp[solvent], fed - fs.output)
+    cost = utility_cost(plant) + material_cost(
+        plant, spent.flow_mass_comp[solvent], fed - fs.output
+    )
     plant.report("yield", fs.output / fed, q.FRACTION)
     plant.report("supersaturation", suspension.mole_frac_comp[solute] / dissolved, q.NUMBER)
     plant.report("solution_flow", feed.flow_mass, q.MASS_FLOW)
@@ -117,8 +156,12 @@ def _strongest_feed(plant: Plant) -> float:
 def _guess(plant: Plant) -> None:
     fs, (_, solvent, solute) = plant.fs, plant.mixture.names
     w, fed = fs.feed_concentration.value, pyo.value(fs.output) / 0.8
-    flows = (np.array([fs.co2_ratio.value, 1 - w, w]) * fed / w / plant.mixture._molar_masses).tolist()
-    plant.feeds["solution"]._phase_keeper.set({solvent: flows[1], solute: flows[2]}, equipment.AMBIENT_T, equipment.AMBIENT_P)
+    flows = (
+        np.array([fs.co2_ratio.value, 1 - w, w]) * fed / w / plant.mixture._molar_masses
+    ).tolist()
+    plant.feeds["solution"]._phase_keeper.set(
+        {solvent: flows[1], solute: flows[2]}, equipment.AMBIENT_T, equipment.AMBIENT_P
+    )
     _loop.guess_loop(plant, flows[0], fs.separator_pressure, {solvent: 2e-3, solute: 1e-10})
 
 
@@ -128,16 +171,22 @@ def _repair(plant: Plant, values: dict[str, float]) -> dict[str, float]:
     fs, mixture = plant.fs, plant.mixture
     lowest = pyo.value(fs.miscibility_pressure + fs.miscibility_margin)
     T, P = values["precipitator_temperature"], max(values["precipitator_pressure"], lowest)
-    w, ratios = _strongest_feed(plant), np.geomspace(*fs.co2_ratio.bounds, 7).tolist()
+    w, ratios = _strongest_feed(plant), np.geomspace(fs.co2_ratio.lb, fs.co2_ratio.ub, 7).tolist()
 
     def solid_yield(ratio: float) -> float:
         moles = np.array([ratio, 1 - w, w]) / mixture._molar_masses
         found = flash_tp(mixture, moles / moles.sum(), T, P, [2])
-        return found.solids[0].fraction * moles.sum() if len(found.fluids) == 1 == len(found.solids) else 0.0
+        return (
+            found.solids[0].fraction * moles.sum()
+            if len(found.fluids) == 1 == len(found.solids)
+            else 0.0
+        )
 
     return values | {
         "feed_concentration": w,
         "precipitator_pressure": P,
         "co2_ratio": max(ratios, key=solid_yield),
-        "separator_temperature": _loop.above_boiling(plant, values["separator_temperature"], values["separator_pressure"]),
+        "separator_temperature": _loop.above_boiling(
+            plant, values["separator_temperature"], values["separator_pressure"]
+        ),
     }

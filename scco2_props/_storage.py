@@ -38,7 +38,9 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def write_atomically(path: str | os.PathLike[str], text: str | bytes, encoding: str = "utf-8") -> None:
+def write_atomically(
+    path: str | os.PathLike[str], text: str | bytes, encoding: str = "utf-8"
+) -> None:
     """Replace `path` with `text` in one step, so a crash leaves the old file whole."""
     target = Path(path)
     scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex}.tmp")

@@ -19,7 +19,9 @@ DISCORDANT = "doi:10.1021/je049639z"
 def mma_points(source: str) -> list[BubblePoint]:
     """From x_MMA = 0.1: leaner mixtures are past the critical point."""
     return [
-        BubblePoint("MMA", float(row["T_C"]) + 273.15, float(row["P_bar"]) * 1e5, 1 - float(row["x_MMA"]))
+        BubblePoint(
+            "MMA", float(row["T_C"]) + 273.15, float(row["P_bar"]) * 1e5, 1 - float(row["x_MMA"])
+        )
         for row in paper_rows("co2_mma_saturation.csv")
         if row["source"].startswith(source) and float(row["x_MMA"]) >= 0.1
     ]
@@ -40,11 +42,22 @@ def monomer(name: str, model: str) -> dict:
 
 def melt(name: str, label: str, model: str) -> dict:
     """Above 370 K: below, the polymer may be a glass."""
-    rows = [r for r in reference_rows("sorption_co2_polymers.csv") if r["polymer"] == label and float(r["T_K"]) > 370]
-    points = [Sorption(name, *(float(r[key]) for key in ("T_K", "P_Pa", "kg_CO2_per_kg_polymer"))) for r in rows]
-    mixture = fitted(sc.Mixture(["CO2", sc.Polymer(name, Mn=100.0)], model), ["kij", "kij_T"], points)
+    rows = [
+        r
+        for r in reference_rows("sorption_co2_polymers.csv")
+        if r["polymer"] == label and float(r["T_K"]) > 370
+    ]
+    points = [
+        Sorption(name, *(float(r[key]) for key in ("T_K", "P_Pa", "kg_CO2_per_kg_polymer")))
+        for r in rows
+    ]
+    mixture = fitted(
+        sc.Mixture(["CO2", sc.Polymer(name, Mn=100.0)], model), ["kij", "kij_T"], points
+    )
     print(name, model, len(points), error(mixture, points), flush=True)
-    return record(mixture, points, f"fitted to sorption: {', '.join(sorted({r['reference'] for r in rows}))}")
+    return record(
+        mixture, points, f"fitted to sorption: {', '.join(sorted({r['reference'] for r in rows}))}"
+    )
 
 
 def cloud(with_co2: dict[str, dict]) -> list[dict]:
@@ -57,8 +70,12 @@ def cloud(with_co2: dict[str, dict]) -> list[dict]:
     for row in paper_rows("pmma_co2_mma_cloud.csv"):
         w = {name: float(row[f"{name}_wt_percent"]) / 100 for name in ("MMA", "PMMA")}
         T, P = float(row["T_C"]) + 273.15, float(row["P_bar"]) * 1e5
-        points += [CloudPoint("PMMA", T, P, w | {"CO2": 1 - sum(w.values())})] * (row["sample"] == "1128")
-    kij = {("CO2", name): (r["values"]["kij"], r["values"]["kij_T"]) for name, r in with_co2.items()}
+        points += [CloudPoint("PMMA", T, P, w | {"CO2": 1 - sum(w.values())})] * (
+            row["sample"] == "1128"
+        )
+    kij = {
+        ("CO2", name): (r["values"]["kij"], r["values"]["kij_T"]) for name, r in with_co2.items()
+    }
     kij[("MMA", "PMMA")] = (-0.03, 0.0)
     source, records = "fitted to the cloud points of sample 1128 in Damnjanovic 2005", []
     for names, free in ((["MMA", "CO2"], ["kij"]), (["CO2", "MMA"], ["kij", "kij_T"])):

@@ -34,16 +34,28 @@ def regressed(start: dict[str, float], predict, wanted: np.ndarray) -> tuple[dic
         pairs = zip(start.items(), shift, strict=True)
         return {k: v + s if k.startswith("mc") else v * np.exp(s / 10) for (k, v), s in pairs}
 
-    fit = least_squares(lambda s: np.log(predict(values(s)) / wanted).ravel(), np.zeros(len(start)), diff_step=1e-5, ftol=1e-5)
+    fit = least_squares(
+        lambda s: np.log(predict(values(s)) / wanted).ravel(),
+        np.zeros(len(start)),
+        diff_step=1e-5,
+        ftol=1e-5,
+    )
     return {key: float(f"{v:.6g}") for key, v in values(fit.x).items()}, predict(values(fit.x))
 
 
 def small_molecule(name: str, model: str) -> dict:
     known = thermo.Chemical(name)
-    low, high = (220.0, 300.0) if name == "carbon dioxide" else (max(0.45 * known.Tc, known.Tm), 0.8 * known.Tc)
+    low, high = (
+        (220.0, 300.0)
+        if name == "carbon dioxide"
+        else (max(0.45 * known.Tc, known.Tm), 0.8 * known.Tc)
+    )
     temperatures = np.linspace(low, high, 10)
     columns = 1 if model == "pr-ws-nrtl" else 2  # a cubic's density does not answer to alpha
-    wanted = [[known.VaporPressure(T), 1 / known.VolumeLiquid.T_dependent_property(T)] for T in temperatures]
+    wanted = [
+        [known.VaporPressure(T), 1 / known.VolumeLiquid.T_dependent_property(T)]
+        for T in temperatures
+    ]
 
     def predict(values: dict[str, float]) -> np.ndarray:
         pure = sc.Mixture([sc.Component(name, **values)], model)
@@ -71,7 +83,14 @@ def polystyrene(v00: float) -> dict:
     values["v00"] = v00
     print("saft polystyrene", round(aard(found, wanted), 2), values)
     source = "fitted to the melt's density as pcsaft gives it, 390 to 470 K"
-    return {"name": "polystyrene", "cas": "9003-53-6", "models": ["saft"], "values": values, "estimated": list(values), "source": source}
+    return {
+        "name": "polystyrene",
+        "cas": "9003-53-6",
+        "models": ["saft"],
+        "values": values,
+        "estimated": list(values),
+        "source": source,
+    }
 
 
 if __name__ == "__main__":
@@ -79,4 +98,8 @@ if __name__ == "__main__":
     records = [small_molecule(name, model) for model, names in WANTED.items() for name in names]
     styrene = next(record for record in records if record["models"] == ["saft"])
     source = "fitted by scco2-props (scripts/fit_pure.py)"
-    write_parameter_file(DATA / "fitted-pure.json", source, components=[*records, polystyrene(styrene["values"]["v00"])])
+    write_parameter_file(
+        DATA / "fitted-pure.json",
+        source,
+        components=[*records, polystyrene(styrene["values"]["v00"])],
+    )

@@ -55,11 +55,19 @@ def ibuprofen() -> dict:
     points, names = solubilities("ibuprofen"), ["CO2", "ibuprofen"]
     melts_at = sc.melting_point(sc.Mixture(names, "prsv-mhv1-cosmosac"), "ibuprofen", P=10e6).T
     start = sc.Mixture(names, "prsv", kij={tuple(names): -0.03}, lij={tuple(names): -0.06})
-    space, guide = ParameterSpace(start, tuple(names), ["kij", "lij"]), MeltingPoint("ibuprofen", melts_at, 10e6)
+    space, guide = (
+        ParameterSpace(start, tuple(names), ["kij", "lij"]),
+        MeltingPoint("ibuprofen", melts_at, 10e6),
+    )
     mixture = space.mixture_at(fit_parameters(space, [*points, guide]).values)
     print("ibuprofen prsv", len(points), error(mixture, points), melts_at, guide.predict(mixture))
-    papers = {r["reference"] for r in reference_rows("solubility_pure_co2.csv") if r["solute"] == "ibuprofen"}
-    source = f"fitted to solubilities ({'; '.join(sorted(papers))}) and to the melting point at 10 MPa that prsv-mhv1-cosmosac predicts"
+    papers = {
+        r["reference"]
+        for r in reference_rows("solubility_pure_co2.csv")
+        if r["solute"] == "ibuprofen"
+    }
+    source = f"fitted to solubilities ({'; '.join(sorted(papers))})"
+    source += " and to the melting point at 10 MPa that prsv-mhv1-cosmosac predicts"
     return record(mixture, points, source)
 
 
@@ -78,16 +86,28 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     records = []
     for model in ("saft", "pcsaft", "pr", "prsv"):
-        biphenyl = [MeltingPoint("biphenyl", float(row["T_measured_K"]), float(row["P_MPa"]) * 1e6) for row in paper_rows("melting_under_co2.csv") if row["solid"] == "biphenyl"]
+        biphenyl = [
+            MeltingPoint("biphenyl", float(row["T_measured_K"]), float(row["P_MPa"]) * 1e6)
+            for row in paper_rows("melting_under_co2.csv")
+            if row["solid"] == "biphenyl"
+        ]
         records += [
             naphthalene(model),
             simple("benzoic acid", model, ["kij"], melts("benzoic acid"), f"the {MELTS}"),
-            simple("biphenyl", model, ["kij"], biphenyl, "melting points under CO2 (Dumanlilar 2019)"),
+            simple(
+                "biphenyl", model, ["kij"], biphenyl, "melting points under CO2 (Dumanlilar 2019)"
+            ),
         ]
     naproxen = solubilities("naproxen", "solubility_drug_compilation.csv")
     records += [
         ibuprofen(),
-        simple("naproxen", "prsv", ["kij", "kij_T"], naproxen, "solubilities in an unreferenced compilation"),
+        simple(
+            "naproxen",
+            "prsv",
+            ["kij", "kij_T"],
+            naproxen,
+            "solubilities in an unreferenced compilation",
+        ),
     ]
     for solvent in ("methanol", "ethanol", "1-propanol", "2-propanol", "1-butanol", "acetone"):
         records += [from_prediction(solvent, drug) for drug in ("naproxen", "ibuprofen")]

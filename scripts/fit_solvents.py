@@ -44,7 +44,11 @@ def fit(mixture: sc.Mixture, points: list) -> sc.Mixture:
     """A slope needs a span of temperature, and lij a span of composition."""
     span = max(p.T for p in points) - min(p.T for p in points)
     width = max(p.x_CO2 for p in points) - min(p.x_CO2 for p in points)
-    return fitted(mixture, ["kij"] + ["lij"] * (width > 0.2 and mixture.model != "pcsaft") + ["kij_T"] * (span > 15), points)
+    return fitted(
+        mixture,
+        ["kij"] + ["lij"] * (width > 0.2 and mixture.model != "pcsaft") + ["kij_T"] * (span > 15),
+        points,
+    )
 
 
 def left_out(mixture: sc.Mixture, papers: dict[str, list]) -> str:
@@ -68,7 +72,9 @@ def predicted(name: str, model: str, points: list) -> str:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     records = []
-    print("| solvent | points | papers | MHV1 | WS | prsv, fitted | prsv, papers left out | pcsaft, fitted |")
+    print(
+        "| solvent | points | papers | MHV1 | WS | prsv, fitted | prsv, papers left out | pcsaft, fitted |"
+    )
     for name in SOLVENTS:
         papers = bubble_points(name, *OTHER_RANGES.get(name, (TEMPERATURES, LIQUIDS)))
         points = [point for group in papers.values() for point in group]

@@ -28,7 +28,9 @@ def random_case(flowsheet: str, seed: int) -> dict[str, Any]:
     case = {"output": 10 ** rng.uniform(-5, -1), "purge": rng.uniform(0.002, 0.05)}
     if flowsheet == "ress":
         return case | {
-            "solute": one_of("naphthalene", "naphthalene", "biphenyl", "benzoic acid", "phenanthrene"),
+            "solute": one_of(
+                "naphthalene", "naphthalene", "biphenyl", "benzoic acid", "phenanthrene"
+            ),
             "model": one_of("pr", "prsv", "saft"),
             "extraction_temperature": span((305, 315), (320, 355)),
             "extraction_pressure": span((10e6, 15e6), (17e6, 35e6)),
@@ -80,7 +82,10 @@ def simulated(module: Any, m: Any, values: dict[str, float]) -> dict[str, Any] |
 
 def judge(flowsheet: str, seed: int) -> tuple[str, str]:
     """ "optimal", "infeasible", "error" or "WRONG", and the details."""
-    module, rng = importlib.import_module(f"scco2_flowsheets.{flowsheet}"), np.random.default_rng(seed)
+    module, rng = (
+        importlib.import_module(f"scco2_flowsheets.{flowsheet}"),
+        np.random.default_rng(seed),
+    )
     m = module.build(**random_case(flowsheet, seed))
     bounds = {name: v.bounds for name, v in m.fs._plant.decisions.items()}
     try:
@@ -109,6 +114,8 @@ if __name__ == "__main__":
         verdict, details = judge(name, seed)
         verdicts[verdict] += 1
         what = ", ".join(str(case[key]) for key in ("solute", "cosolvent", "model") if key in case)
-        print(f"{seed} ({what}; {time.perf_counter() - start:.0f} s) {verdict}: {details}", flush=True)
+        print(
+            f"{seed} ({what}; {time.perf_counter() - start:.0f} s) {verdict}: {details}", flush=True
+        )
     print(dict(verdicts))
     sys.exit("WRONG" in verdicts)

@@ -23,8 +23,12 @@ class Output:
 
 
 class Parser(argparse.ArgumentParser):
-    def __init__(self, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **keywords)
+    def __init__(self, **keywords: Any) -> None:
+        super().__init__(
+            allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            **keywords,
+        )
         self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -10C is a value
 
     def error(self, message: str) -> NoReturn:
@@ -33,7 +37,11 @@ class Parser(argparse.ArgumentParser):
 
 
 def add_command(
-    commands: Any, name: str, text: str, example: str, command: Callable[[argparse.Namespace], Output]
+    commands: Any,
+    name: str,
+    text: str,
+    example: str,
+    command: Callable[[argparse.Namespace], Output],
 ) -> argparse.ArgumentParser:
     parser = commands.add_parser(name, help=text, description=text, epilog=f"example: {example}")
     parser.add_argument("--json", action="store_true", help="print JSON, in SI units")
@@ -42,13 +50,24 @@ def add_command(
 
 
 def add_model(parser: argparse.ArgumentParser, default: str | None) -> None:
-    parser.add_argument("--model", default=default, help=f"the fluid model{f' ({default})' * bool(default)}")
-    parser.add_argument("--parameters", action="append", default=[], metavar="FILE", help="a parameter file")
+    parser.add_argument(
+        "--model", default=default, help=f"the fluid model{f' ({default})' * bool(default)}"
+    )
+    parser.add_argument(
+        "--parameters", action="append", default=[], metavar="FILE", help="a parameter file"
+    )
 
 
 def add_state(parser: argparse.ArgumentParser, name: str, required: bool = True) -> None:
     letter, example = name[0].upper(), {"temperature": "40C", "pressure": "'150 bar'"}[name]
-    parser.add_argument(f"-{letter}", f"--{letter}", f"--{name}", dest=letter, required=required, help=f"as {example}")
+    parser.add_argument(
+        f"-{letter}",
+        f"--{letter}",
+        f"--{name}",
+        dest=letter,
+        required=required,
+        help=f"as {example}",
+    )
 
 
 def shares(given: Sequence[str], what: str) -> dict[str, float]:
@@ -70,4 +89,6 @@ def mixture(names: Sequence[str], options: argparse.Namespace) -> Mixture:
         name, colon, mass = word.partition(":")
         return Polymer(name, Mn=q.MOLAR_MASS.read(mass, name)) if colon else named(word, files)
 
-    return Mixture([component(name) for name in names], options.model, parameters=options.parameters)
+    return Mixture(
+        [component(name) for name in names], options.model, parameters=options.parameters
+    )

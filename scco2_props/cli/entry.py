@@ -76,6 +76,10 @@ def _report(error: Scco2Error, as_json: bool) -> int:
     print(f"error: {error}", file=sys.stderr)
     if as_json:
         status = "bad input" if isinstance(error, InputError) else "not solved"
-        extra = {"status": "infeasible", "conflicts": error.conflicts} if isinstance(error, InfeasibleError) else {}
+        extra = (
+            {"status": "infeasible", "conflicts": error.conflicts}
+            if isinstance(error, InfeasibleError)
+            else {}
+        )
         print(json.dumps({"status": status, "error": str(error)} | extra, indent=1))
     return BAD_INPUT if isinstance(error, InputError) else NOT_SOLVED

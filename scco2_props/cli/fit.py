@@ -20,22 +20,34 @@ def register(commands: Any) -> None:
     text = "fit correlations or a model's parameters to a CSV or ThermoML file"
     parser = add_command(commands, "fit", text, "scco2 fit examples/poss.csv --model mst", _fit)
     parser.add_argument("file", help="the measurements; docs/fitting.md lists the headings")
-    parser.add_argument("--model", help="a correlation or a fluid model; by default all six correlations")
+    parser.add_argument(
+        "--model", help="a correlation or a fluid model; by default all six correlations"
+    )
     parser.add_argument("--solute", help="fit only this substance, or name a file's only one")
     parser.add_argument("--free", help="a fluid model's parameters to fit, as kij,kij_T,lij")
-    parser.add_argument("--pair", nargs=2, metavar="NAME", help="whose; by default CO2 and the substance")
+    parser.add_argument(
+        "--pair", nargs=2, metavar="NAME", help="whose; by default CO2 and the substance"
+    )
     parser.add_argument("--molar-mass", help="of the substance, as '943.6 g/mol'")
-    parser.add_argument("--parameters", action="append", default=[], metavar="FILE", help="a parameter file")
+    parser.add_argument(
+        "--parameters", action="append", default=[], metavar="FILE", help="a parameter file"
+    )
     parser.add_argument("--temperature-unit", metavar="UNIT", help="where the header gives none")
     parser.add_argument("--pressure-unit", metavar="UNIT", help="where the header gives none")
-    parser.add_argument("--out", metavar="FILE", help="write each substance's best fit as a parameter file")
-    parser.add_argument("--plot", metavar="FILE", help="plot it as .png, .svg or .pdf; one file for each substance")
+    parser.add_argument(
+        "--out", metavar="FILE", help="write each substance's best fit as a parameter file"
+    )
+    parser.add_argument(
+        "--plot", metavar="FILE", help="plot it as .png, .svg or .pdf; one file for each substance"
+    )
 
 
 def _fit(options: argparse.Namespace) -> Output:
     inputs = {Path(path).resolve() for path in (options.file, *options.parameters)}
     if options.out and Path(options.out).resolve() in inputs:
-        raise InputError(f"--out would overwrite {options.out}, which the fit reads. Choose another name.")
+        raise InputError(
+            f"--out would overwrite {options.out}, which the fit reads. Choose another name."
+        )
     fits = fit(
         options.file,
         options.model,
@@ -52,9 +64,13 @@ def _fit(options: argparse.Namespace) -> Output:
     if options.out:
         save_fits(fits, options.out)
         model = "correlation" if fits[0].correlation else fits[0].model
-        parts.append(f"Wrote {options.out}. Use it with: --model {model} --parameters {shlex.quote(options.out)}")
+        parts.append(
+            f"Wrote {options.out}. Use it with: --model {model} --parameters {shlex.quote(options.out)}"
+        )
     if options.plot:
-        parts += [f"Wrote {_plot(group[0], Path(options.plot), len(groups) > 1)}." for group in groups]
+        parts += [
+            f"Wrote {_plot(group[0], Path(options.plot), len(groups) > 1)}." for group in groups
+        ]
     return Output("\n\n".join(parts), {"fits": [one.as_dict() for one in fits]})
 
 
@@ -68,18 +84,45 @@ def _plot(best: Fit, path: Path, several: bool) -> Path:
 
 
 def _text(fits: list[Fit]) -> str:
-    best, rows = fits[0], [("model", "AARD %", "left out %", "parameters +- standard errors")]
+    best = fits[0]
+    rows: list[Any] = [("model", "AARD %", "left out %", "parameters +- standard errors")]
     for one in fits:
-        errors, left_out = one.standard_errors or {}, one.statistics.get("left_out_isotherm_aard_percent")
-        values = (f"{k} = {v:.6g}" + (f" +- {errors[k]:.2g}" if k in errors else "") for k, v in one.parameters.items())
-        rows.append((one.model, f"{one.aard_percent:.2f}", left_out and f"{left_out:.2f}", ", ".join(values)))  # type: ignore[arg-type]
+        errors, left_out = (
+            one.standard_errors or {},
+            one.statistics.get("left_out_isotherm_aard_percent"),
+        )
+        values = (
+            f"{k} = {v:.6g}" + (f" +- {errors[k]:.2g}" if k in errors else "")
+            for k, v in one.parameters.items()
+        )
+        rows.append(
+            (
+                one.model,
+                f"{one.aard_percent:.2f}",
+                left_out and f"{left_out:.2f}",
+                ", ".join(values),
+            )
+        )
     lines = [f"{best.solute}: {best.n_points} points", text_table(rows)]
-    strong = [f"{a} and {b} ({r:.3f})" for a, row in (best.parameter_correlations or {}).items() for b, r in row.items() if a < b and abs(r) > _STRONG]
+    strong = [
+        f"{a} and {b} ({r:.3f})"
+        for a, row in (best.parameter_correlations or {}).items()
+        for b, r in row.items()
+        if a < b and abs(r) > _STRONG
+    ]
     if strong:
         lines.append(f"Strongly correlated in {best.model}: {', '.join(strong)}")
-    heats = [f"{name} {heat / 1e3:.1f} ({one.model})" for one in fits for name, heat in one.statistics.get("heats_J_per_mol", {}).items()]
+    heats = [
+        f"{name} {heat / 1e3:.1f} ({one.model})"
+        for one in fits
+        for name, heat in one.statistics.get("heats_J_per_mol", {}).items()
+    ]
     if heats:
         lines.append(f"Heats, kJ/mol: {', '.join(heats)}")
     if (test := best.statistics.get("self_consistency")) and test["r_squared"] is not None:
-        lines.append(f"Self-consistency: R^2 = {test['r_squared']:.4f}; {len(test['off_the_line'])} points off the line")
-    return "\n".join([*lines, *(f"Note: {note}" for note in dict.fromkeys(n for one in fits for n in one.notes))])
+        lines.append(
+            f"Self-consistency: R^2 = {test['r_squared']:.4f}; {len(test['off_the_line'])} points off the line"
+        )
+    return "\n".join(
+        [*lines, *(f"Note: {note}" for note in dict.fromkeys(n for one in fits for n in one.notes))]
+    )

@@ -28,13 +28,30 @@ def _info(options: argparse.Namespace) -> Output:
     name, model = options.component, model_class(options.model).name
     files = [read_parameter_file(path) for path in options.parameters]
     polymer = identify_polymer(name)
-    component = (Polymer(name, Mn=100.0) if polymer else named(name, files))._for_model(model, files)
+    component = (Polymer(name, Mn=100.0) if polymer else named(name, files))._for_model(
+        model, files
+    )
     constants = {k: c for k, c in component.constants.items() if not (polymer and k in ("m", "mw"))}
     rows: list[Any] = [("constant", "value", "unit", "source")]
-    rows += [(k, c.value, MEANINGS[k].unit, "ESTIMATE: " * c.estimated + c.source) for k, c in constants.items()]
+    rows += [
+        (k, c.value, MEANINGS[k].unit, "ESTIMATE: " * c.estimated + c.source)
+        for k, c in constants.items()
+    ]
     if cp := component._known_heat_capacity():
-        rows.append(("cp_ig at 298 K", float(cp.at(298.15)), "J/mol/K", "ESTIMATE: " * cp.estimated + cp.source))
-    data = {"name": name, "cas": component.cas, "model": model, "constants": {k: asdict(c) for k, c in constants.items()}}
+        rows.append(
+            (
+                "cp_ig at 298 K",
+                float(cp.at(298.15)),
+                "J/mol/K",
+                "ESTIMATE: " * cp.estimated + cp.source,
+            )
+        )
+    data = {
+        "name": name,
+        "cas": component.cas,
+        "model": model,
+        "constants": {k: asdict(c) for k, c in constants.items()},
+    }
     known_as = f" ({component._identity.name}, {component.cas})" if component._identity else ""
     return Output(f"{name}{known_as}, as {model} sees it\n{text_table(rows)}", data)
 
@@ -48,4 +65,6 @@ def _installation() -> Output:
         "ipopt": installed_ipopt() or "not installed; POUNCE answers to its name",
         "models": list(model_classes()),
     }
-    return Output(text_table((k, ", ".join(v) if isinstance(v, list) else v) for k, v in data.items()), data)
+    return Output(
+        text_table((k, ", ".join(v) if isinstance(v, list) else v) for k, v in data.items()), data
+    )

@@ -15,18 +15,30 @@ from scco2_props.files.text_table import text_table
 
 def register(commands: Any) -> None:
     example = 'scco2 solubility naphthalene -T 40C -P "150 bar"'
-    parser = add_command(commands, "solubility", "a solid's mole fraction in CO2", example, _solubility)
+    parser = add_command(
+        commands, "solubility", "a solid's mole fraction in CO2", example, _solubility
+    )
     parser.add_argument("solute", help="a name or a CAS number")
-    parser.add_argument("--cosolvent", action="append", default=[], metavar="NAME=FRACTION", help="solute-free mole fraction")
+    parser.add_argument(
+        "--cosolvent",
+        action="append",
+        default=[],
+        metavar="NAME=FRACTION",
+        help="solute-free mole fraction",
+    )
     add_state(parser, "temperature")
     add_state(parser, "pressure")
     add_model(parser, None)
 
     example = "scco2 flash CO2=0.5 ethanol=0.5 -T 40C -P 5MPa --model prsv"
     parser = add_command(commands, "flash", "the phases that a feed forms", example, _flash)
-    parser.add_argument("feed", nargs="+", metavar="NAME=FRACTION", help="a polymer as PMMA:96.85kg/mol=0.02")
+    parser.add_argument(
+        "feed", nargs="+", metavar="NAME=FRACTION", help="a polymer as PMMA:96.85kg/mol=0.02"
+    )
     parser.add_argument("--mass", action="store_true", help="fractions in and out are by mass")
-    parser.add_argument("--solid", action="append", default=[], metavar="NAME", help="may form a solid")
+    parser.add_argument(
+        "--solid", action="append", default=[], metavar="NAME", help="may form a solid"
+    )
     add_state(parser, "temperature", required=False)
     add_state(parser, "pressure")
     parser.add_argument("-H", "--enthalpy", dest="H", help="instead of T, as -5kJ/mol")
@@ -34,7 +46,9 @@ def register(commands: Any) -> None:
     add_model(parser, "pr")
 
     example = "scco2 melting naphthalene -P 10MPa"
-    parser = add_command(commands, "melting", "a solid's melting point under CO2", example, _melting)
+    parser = add_command(
+        commands, "melting", "a solid's melting point under CO2", example, _melting
+    )
     parser.add_argument("solid", help="a name or a CAS number")
     add_state(parser, "pressure")
     add_model(parser, "pr-lcvm-unifac")
@@ -49,12 +63,22 @@ def _solubility(options: argparse.Namespace) -> Output:
     y = solubility(mix, options.solute, T=T, P=P, solvent=solvent)
     w = float(mix.phase(T=T, P=P, x=[*((1 - y) * x for x in solvent.values()), y]).w[-1])
     rows = [("solute", "model", "T, K", "P, MPa", "mole fraction", "mass fraction")]
-    data = {"solute": options.solute, "model": mix.model, "T": T, "P": P, "mole_fraction": y, "mass_fraction": w}
+    data = {
+        "solute": options.solute,
+        "model": mix.model,
+        "T": T,
+        "P": P,
+        "mole_fraction": y,
+        "mass_fraction": w,
+    }
     return Output(text_table([*rows, (options.solute, mix.model, T, P / 1e6, y, w)]), data)
 
 
 def _flash(options: argparse.Namespace) -> Output:
-    feed = shares([f"{w}=1" if len(options.feed) == 1 and "=" not in w else w for w in options.feed], "the components")
+    feed = shares(
+        [f"{w}=1" if len(options.feed) == 1 and "=" not in w else w for w in options.feed],
+        "the components",
+    )
     given = inputs.exactly_one(T=options.T, H=options.H, S=options.S)
     kind = {"T": q.TEMPERATURE, "H": q.MOLAR_ENERGY, "S": q.MOLAR_ENTROPY}[given]
     state: dict[str, Any] = {
@@ -73,7 +97,9 @@ def _melting(options: argparse.Namespace) -> Output:
 
 def _phases(found: Equilibrium, by_mass: bool) -> Output:
     mix = found.phases[0]._mixture
-    amounts = found.mass_fractions.tolist() if by_mass else [phase.fraction for phase in found.phases]
+    amounts = (
+        found.mass_fractions.tolist() if by_mass else [phase.fraction for phase in found.phases]
+    )
     rows: list[Any] = [("phase", "share", "kg/m3", *mix.names)]
     rows += [
         (phase.kind, amount, phase.dens_mass, *(phase.w if by_mass else phase.x).tolist())
@@ -85,4 +111,7 @@ def _phases(found: Equilibrium, by_mass: bool) -> Output:
         | {name: dict(zip(mix.names, getattr(p, name).tolist(), strict=True)) for name in "xw"}
         for p in found.phases
     ]
-    return Output(f"{heading}\n{text_table(rows)}", {"model": mix.model, "T": found.T, "P": found.P, "phases": phases})
+    return Output(
+        f"{heading}\n{text_table(rows)}",
+        {"model": mix.model, "T": found.T, "P": found.P, "phases": phases},
+    )

@@ -18,13 +18,21 @@ def register(commands: Any, arguments: Sequence[str]) -> None:
     """Only the flowsheet that is named is loaded, since IDAES is slow to import."""
     found = {point.name: point for point in entry_points(group=_GROUP)}
     text = "optimise a flowsheet"
-    plants = commands.add_parser("run", help=text, description=text, epilog="example: scco2 run ress")
+    plants = commands.add_parser(
+        "run", help=text, description=text, epilog="example: scco2 run ress"
+    )
     plants = plants.add_subparsers(metavar="FLOWSHEET", required=True)
     for name, point in sorted(found.items()):
-        parser = add_command(plants, name, f"the {name} plant", f"scco2 run {name} --simulate", _run)
-        parser.add_argument("--case", metavar="FILE", help=f"a TOML case file; 'scco2 case {name}' prints one")
+        parser = add_command(
+            plants, name, f"the {name} plant", f"scco2 run {name} --simulate", _run
+        )
+        parser.add_argument(
+            "--case", metavar="FILE", help=f"a TOML case file; 'scco2 case {name}' prints one"
+        )
         parser.add_argument("--simulate", action="store_true", help="solve the base case only")
-        parser.add_argument("--out", metavar="DIR", help="write streams.csv, result.json and report.html")
+        parser.add_argument(
+            "--out", metavar="DIR", help="write streams.csv, result.json and report.html"
+        )
         parser.add_argument("--quiet", action="store_true", help="show no progress")
         if list(arguments[:2]) == ["run", name]:
             interface = point.load()._INTERFACE
@@ -32,7 +40,9 @@ def register(commands: Any, arguments: Sequence[str]) -> None:
             parser.set_defaults(interface=interface)
             for setting, explanation in interface.options().items():
                 flag = f"--{setting.replace('_', '-')}"
-                parser.add_argument(flag, dest=f"set_{setting}", metavar="X", help=explanation.replace("%", "%%"))
+                parser.add_argument(
+                    flag, dest=f"set_{setting}", metavar="X", help=explanation.replace("%", "%%")
+                )
     parser = add_command(commands, "case", "print a commented case file", "scco2 case sas", _case)
     parser.add_argument("flowsheet", choices=sorted(found))
 

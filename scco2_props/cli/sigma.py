@@ -17,7 +17,9 @@ def register(commands: Any) -> None:
     parser.add_argument("smiles", help="the structure")
     parser.add_argument("--name", help="the profile's name")
     parser.add_argument("--out", metavar="FILE", help="by default NAME.sigma")
-    parser.add_argument("--no-optimize", action="store_true", help="keep the force field's geometry")
+    parser.add_argument(
+        "--no-optimize", action="store_true", help="keep the force field's geometry"
+    )
     parser.add_argument("--no-cache", action="store_true", help="neither reuse nor keep the result")
 
 
@@ -35,5 +37,12 @@ def _sigma(options: argparse.Namespace) -> Output:
         cache=not options.no_cache,
     )
     profile.save(path)
-    data = {"name": profile.name, "file": str(path), "area_A2": profile.area, "volume_A3": profile.volume}
-    return Output(f"Wrote {path}: area {profile.area:.2f} A^2, volume {profile.volume:.2f} A^3", data)
+    data = {
+        "name": profile.name,
+        "file": str(path),
+        "area_A2": profile.area,
+        "volume_A3": profile.volume,
+    }
+    return Output(
+        f"Wrote {path}: area {profile.area:.2f} A^2, volume {profile.volume:.2f} A^3", data
+    )

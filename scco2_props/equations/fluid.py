@@ -156,7 +156,10 @@ def _prepared(mixture: Mixture) -> tuple[Recipe, list[float]]:
         inputs = [ca.vertcat(x, reduced_T, ln_packing), inner, parameters]
         recipe = Recipe(ca.Function("fluid", inputs, ca.cse(outputs)))
         samples = []
-        for warm, z in ((300.0, np.full(size, 1 / size)), (380.0, 0.9 * np.eye(size)[0] + 0.1 / size)):
+        for warm, z in (
+            (300.0, np.full(size, 1 / size)),
+            (380.0, 0.9 * np.eye(size)[0] + 0.1 / size),
+        ):
             state = mixture._fluid.state(warm, 3e7, z, "liquid")
             at = [*z, warm / KELVIN, math.log(state.packing)]
             samples.append(recipe.values(at, state.inner, mixture._parameters)[0])

@@ -35,10 +35,14 @@ class MeltingEquations(Keeper):
         self._fluids = [FluidEquations(b.fluid[k], binary, T, P, own) for k in (0, 1)]
         self._solid = SolidEquations(b.solid, binary._solid(binary.index(solid)), T, P)
         b.ln_x = pyo.Var([0, 1], names)
-        b.ln_x_eqn = pyo.Constraint([0, 1], names, rule=lambda _, k, j: b.fluid[k].x[j] == pyo.exp(b.ln_x[k, j]))
+        b.ln_x_eqn = pyo.Constraint(
+            [0, 1], names, rule=lambda _, k, j: b.fluid[k].x[j] == pyo.exp(b.ln_x[k, j])
+        )
         b.closure = pyo.Constraint([0, 1], rule=lambda _, k: sum(b.fluid[k].x.values()) == 1)
         potential = {key: ln_x + b.fluid[key[0]].ln_phi[key[1]] for key, ln_x in b.ln_x.items()}
-        b.equal_fugacity = pyo.Constraint(names, rule=lambda _, j: potential[0, j] == potential[1, j])
+        b.equal_fugacity = pyo.Constraint(
+            names, rule=lambda _, j: potential[0, j] == potential[1, j]
+        )
         b.saturation = pyo.Constraint(expr=potential[0, solid] == self._solid.ln_phi)
 
     @staticmethod

@@ -33,7 +33,11 @@ _OPERATIONS: dict[int, Callable[..., Any]] = {
     ca.OP_TANH: tanh,
 }
 _ON_SYMBOLS = _OPERATIONS | {
-    ca.OP_EXP: ca.exp, ca.OP_LOG: ca.log, ca.OP_LOG1P: ca.log1p, ca.OP_SQRT: ca.sqrt, ca.OP_TANH: ca.tanh,
+    ca.OP_EXP: ca.exp,
+    ca.OP_LOG: ca.log,
+    ca.OP_LOG1P: ca.log1p,
+    ca.OP_SQRT: ca.sqrt,
+    ca.OP_TANH: ca.tanh,
 }
 _MOST_REPEATED_NODES = 120  # a node's tree size times its extra uses
 
@@ -78,7 +82,9 @@ class Recipe:
             sizes.append(size)
 
     def run(
-        self, inputs: Sequence[Sequence[Any]], shared: Callable[[Any], Any] = lambda node: node,
+        self,
+        inputs: Sequence[Sequence[Any]],
+        shared: Callable[[Any], Any] = lambda node: node,
         operations: dict[int, Callable[..., Any]] = _OPERATIONS,
     ) -> list[list[Any]]:
         """The outputs. `shared` is given each marked node in turn, and returns its stand-in."""

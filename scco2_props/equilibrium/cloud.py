@@ -26,7 +26,10 @@ def cloud_point(mixture: Mixture, *, w: inputs.Composition, T: float) -> Equilib
     z = mixture._fractions(None, "x", w)
     found = upper_boundary(mixture, z, inputs.temperature(T)).equilibrium(mixture)
     mixture._warn_if_extrapolated(found.T, z)
-    if found.phases[0].fraction == 0 and found.phases[0].dens_mass < 0.6 * found.phases[1].dens_mass:
+    if (
+        found.phases[0].fraction == 0
+        and found.phases[0].dens_mass < 0.6 * found.phases[1].dens_mass
+    ):
         message = f"At {found.T:g} K the solution boils before it clouds: this is its bubble point."
         warnings.warn(message, RangeWarning, stacklevel=2)
     return found
@@ -67,16 +70,19 @@ def boiling_solution(line: Line) -> Equilibrium:
         raise NoSolutionError("A polymer alone does not boil.")
     # The lighter liquid is nearly all solvent, so the solvent's own bubble point is a close start.
     with suppress(NoSolutionError):
-        found = Line(mixture, solvent / solvent.sum(), line.free, line.fixed).saturation(bubble=True)
+        found = Line(mixture, solvent / solvent.sum(), line.free, line.fixed).saturation(
+            bubble=True
+        )
         for _ in range(30):
             at = found.at
             T, P = (at.T, 1.01 * at.P) if line.free == "P" else (at.T - 0.5, at.P)
             liquids = flash_tp(mixture, line.z, T, P, ())
             liquids = flash_tp(mixture, line.z, at.T, at.P, (), liquids, tested=False)
-            lighter = liquids.phases[0].x * (liquids.phases[0].x > 1e-200)
-            found = Line(mixture, lighter, line.free, line.fixed).from_ideal_start(bubble=True)
-            if found is None or len(liquids.phases) < 2:
+            if len(liquids.phases) < 2:
                 break
+            x = liquids.phases[0].x
+            lighter = Line(mixture, x * (x * mixture._bulk > 1e-12), line.free, line.fixed)
+            found = lighter.from_ideal_start(bubble=True) or lighter.saturation(bubble=True)
             if abs(found.at.P / at.P - 1) + abs(found.at.T / at.T - 1) < 1e-9:
                 parts = [(phase._state, phase.fraction) for phase in liquids.phases]
                 return equilibrium_of(mixture, [(found.new.state, 0.0), *parts])

@@ -1,12 +1,13 @@
 """Calling a casadi function through fixed buffers, several times faster than an ordinary call."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import casadi as ca
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 
 
 class Compiled:

@@ -86,5 +86,3 @@ class BinaryCriticality:
             return None if most_unstable(at, point.potential, [point], 1e-7) else point.state
         except (Scco2Error, np.linalg.LinAlgError):
             return None
-
-

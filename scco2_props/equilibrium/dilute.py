@@ -36,7 +36,13 @@ def krichevskii_parameter(mixture: Mixture, solute: str) -> float:
 
 
 def kirkwood_buff_volume(
-    solvent: Mixture, *, T: float, P: float, sigma12: float, alpha12: float, sigma11: float = CO2_DIAMETER
+    solvent: Mixture,
+    *,
+    T: float,
+    P: float,
+    sigma12: float,
+    alpha12: float,
+    sigma11: float = CO2_DIAMETER,
 ) -> float:
     """The partial molar volume, m3/mol, by the hard-sphere expansion of Kirkwood and Buff's integral.
 
@@ -56,4 +62,6 @@ def kirkwood_buff_volume(
     eta = math.pi / 6 * AVOGADRO * sigma11**3 / v
     spheres = v * ((1 - eta) ** 4 / (1 + 4 * eta + 4 * eta**2 - 4 * eta**3 + eta**4) - 1)
     alpha12 = finite_number(alpha12, "alpha12")
-    return fluctuation - alpha12 * (fluctuation - v) - ((sigma12 / sigma11) ** 3 - alpha12) * spheres
+    return (
+        fluctuation - alpha12 * (fluctuation - v) - ((sigma12 / sigma11) ** 3 - alpha12) * spheres
+    )

@@ -165,7 +165,9 @@ def flash_at_pressure(
         except (NoSolutionError, ConvergenceError):
             break
         near, guess = flash_tp(mixture, z, quick.T, P, solids, quick), quick.T
-        if abs(getattr(near, quantity) - target) < (z @ mixture._bulk) * (1e-6 if quantity == "enth_mol" else 1e-8):
+        if abs(getattr(near, quantity) - target) < (z @ mixture._bulk) * (
+            1e-6 if quantity == "enth_mol" else 1e-8
+        ):
             return near
     return _search(mixture, z, P, quantity, target, solids, guess, near, tested=True)
 
@@ -202,7 +204,11 @@ def _search(
                 f"{P:g} Pa. It is zero for the pure ideal gases at 298.15 K and 101325 Pa."
             )
         stride = min(2 * stride, 30.0)
-    root = T if T == other else brentq(excess, T, other, xtol=1e-9, maxiter=200 if tested else 12, disp=False)
+    root = (
+        T
+        if other == T
+        else brentq(excess, T, other, xtol=1e-9, maxiter=200 if tested else 12, disp=False)
+    )
     if excess(root) == 0 or not tested:
         return tried[root][1]
     below = tried[max(t for t in tried if t <= root and tried[t][0] < 0)]

@@ -41,7 +41,9 @@ def pressure(P: object) -> float:
     return value
 
 
-def fractions(given: object, shares: Array, members: Callable[[str], list[int]], name: str) -> Array:
+def fractions(
+    given: object, shares: Array, members: Callable[[str], list[int]], name: str
+) -> Array:
     """Fractions in component order that sum to one; a dict may leave components out.
 
     A name that stands for several components is spread over them in proportion to `shares`.
@@ -52,7 +54,9 @@ def fractions(given: object, shares: Array, members: Callable[[str], list[int]],
         if len({i for place in places for i in place}) < sum(map(len, places)):
             raise InputError(f"{name} names one component twice: {list(given)}.")
         for place, (key, value) in zip(places, given.items(), strict=True):
-            values[place] = finite_number(value, f"{name}[{key!r}]") * (shares[place] / shares[place].sum())
+            values[place] = finite_number(value, f"{name}[{key!r}]") * (
+                shares[place] / shares[place].sum()
+            )
     elif isinstance(given, Sequence | np.ndarray) and np.shape(given) == (size,):
         values[:] = [finite_number(value, f"Each of {name}") for value in given]
     else:

@@ -68,7 +68,7 @@ class _Tracer:
     def _boiling(self, z: Array) -> Boundary | None:
         with suppress(NoSolutionError):
             found = Line(self.mixture, z, "P", self.T).saturation(bubble=True)
-            return found if found.at.P < self.P_max else None
+            return found if self.P_max > found.at.P else None
         return None
 
     def traced(self) -> Isotherm:
@@ -112,7 +112,7 @@ class _Tracer:
             if third := most_unstable(new.at, new.ends[0].potential, new.ends, 1e-8):
                 return [*rows, _row(self._three_phases(tie, along, length, third))]
             tie = new
-            if tie.at.P > self.P_max:
+            if self.P_max < tie.at.P:
                 return rows
             rows.append(_row(tie))
             i = int(along[0] < 0)  # the component that the line is heading for
@@ -137,7 +137,9 @@ class _Tracer:
                 low = middle
         if any(abs(known.P / here.at.P - 1) < 1e-5 for known in self.triples):
             # Reached from its other end, so this region need not be followed again.
-            self.waiting = [w for w in self.waiting if not np.allclose(_row(w[0]), _row(here), 1e-3)]
+            self.waiting = [
+                w for w in self.waiting if not np.allclose(_row(w[0]), _row(here), 1e-3)
+            ]
             return here
         third = here.at.point(third.ln_x, third.state.packing)
         thirds = [(point.state, 1 / 3) for point in (*here.ends, third)]

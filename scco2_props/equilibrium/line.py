@@ -162,7 +162,7 @@ class Line:
             return position, self.at(position).point(self.ln_z).state.packing
 
         step = self.mixture._equations.liquid_packing / 40
-        done, waiting = [], [sample(p) for p in np.linspace(*self.ends, 18)][::-1]
+        done, waiting = [], [sample(p) for p in np.linspace(self.ends[0], self.ends[1], 18)][::-1]
         while len(waiting) > 1:  # bounded: an interval is halved only down to _JUMP
             (a, loose), (b, dense) = waiting[-1], waiting[-2]
             gap = abs(dense - loose)

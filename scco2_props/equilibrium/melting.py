@@ -42,7 +42,7 @@ def melting_curve(mixture: Mixture, solid: str, *, P_max: float = 1e8) -> tuple[
     line, P_max = MeltingLine(mixture, solid), inputs.pressure(P_max)
     ties = []
     for tie in line.ties():
-        if tie.at.P >= P_max:
+        if P_max <= tie.at.P:
             ties.append(line.at_pressure(P_max))
             break
         ties.append(tie)

@@ -42,8 +42,12 @@ def melting_depression(
 
     low, high = max(Tm - 150, 100.0), min(Tm + 100, 1000.0)
     if excess(low) * excess(high) > 0:
-        raise NoSolutionError(f"{solid} does not melt from {low:g} to {high:g} K under this liquid.")
+        raise NoSolutionError(
+            f"{solid} does not melt from {low:g} to {high:g} K under this liquid."
+        )
     T = brentq(excess, low, high)
     per_energy = Tm / component._value("Hfus")
     squeeze = component._value("dV_fus", 0.0) * (P - 101325.0)
-    return MeltingDepression(T, per_energy * GAS_CONSTANT * T * ln_activity(T), per_energy * squeeze)
+    return MeltingDepression(
+        T, per_energy * GAS_CONSTANT * T * ln_activity(T), per_energy * squeeze
+    )

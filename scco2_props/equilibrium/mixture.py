@@ -115,7 +115,9 @@ class Mixture:
         """The position of a component, by any of its names."""
         first, *others = self._members(name)
         if others:
-            raise InputError(f"{name} is several pseudo-components: name one, as {self.names[first]!r}.")
+            raise InputError(
+                f"{name} is several pseudo-components: name one, as {self.names[first]!r}."
+            )
         return first
 
     def _members(self, name: str | Component) -> list[int]:
@@ -138,11 +140,18 @@ class Mixture:
         return self._pairs.get((i, j))
 
     def phase(
-        self, *, T: float, P: float, x: inputs.Composition | None = None, w: inputs.Composition | None = None, root: str = "stable"
+        self,
+        *,
+        T: float,
+        P: float,
+        x: inputs.Composition | None = None,
+        w: inputs.Composition | None = None,
+        root: str = "stable",
     ) -> Phase:
         """One homogeneous fluid, whether or not it would split; `flash` tests for that.
 
-        Give mole fractions `x` or mass fractions `w`. `root` is "stable" (lowest Gibbs energy), "liquid" or "vapor". Where the equation has a
+        Give mole fractions `x` or mass fractions `w`. `root` is "stable" (lowest Gibbs energy),
+        "liquid" or "vapor". Where the equation has a
         single root, that one is returned.
         """
         _check_options({"root": root}, {"root": ROOTS}, (), "phase")
@@ -166,13 +175,17 @@ class Mixture:
         """Mole fractions, from `given` ones or from mass fractions."""
         families = list(dict.fromkeys(component._family for component in self.components))
         by_mass = w is not None and inputs.exactly_one(**{name: given, "w": w}) == "w"
-        given = w if by_mass else {families[0]: 1.0} if given is None and len(families) == 1 else given
+        given = (
+            w if by_mass else {families[0]: 1.0} if given is None and len(families) == 1 else given
+        )
         if isinstance(given, Sequence | np.ndarray) and np.shape(given) == (len(families),):
             given = dict(zip(families, given, strict=True))
         several = len(families) < len(self.names)
         shares = self._mass_shares / (self._molar_masses if several and not by_mass else 1.0)
         values = inputs.fractions(given, shares, self._members, "w" if by_mass else name)
-        return values / self._molar_masses / (values @ (1 / self._molar_masses)) if by_mass else values
+        return (
+            values / self._molar_masses / (values @ (1 / self._molar_masses)) if by_mass else values
+        )
 
     @cached_property
     def _polymers(self) -> list[int]:
@@ -181,7 +194,9 @@ class Mixture:
     @cached_property
     def _bulk(self) -> Array:
         """How many ordinary molecules each one counts for: one, unless it is a polymer's."""
-        return np.array([max(c.Mn / 0.1, 1.0) if isinstance(c, Polymer) else 1.0 for c in self.components])
+        return np.array(
+            [max(c.Mn / 0.1, 1.0) if isinstance(c, Polymer) else 1.0 for c in self.components]
+        )
 
     @property
     def _graph(self) -> Graph:
@@ -266,14 +281,22 @@ class Mixture:
         changed._solids = self._solids | {i: Solid(pure, i, old.route)}
         return changed
 
-    def _warn_if_extrapolated(self, T: float, amounts: Array, solids: Sequence[int] = (), P: float | None = None) -> None:
+    def _warn_if_extrapolated(
+        self, T: float, amounts: Array, solids: Sequence[int] = (), P: float | None = None
+    ) -> None:
         for message in self._extrapolations(T, amounts, solids, P):
             warnings.warn(message, RangeWarning, stacklevel=3)
 
-    def _extrapolations(self, T: float, amounts: Array, solids: Sequence[int], P: float | None) -> list[str]:
+    def _extrapolations(
+        self, T: float, amounts: Array, solids: Sequence[int], P: float | None
+    ) -> list[str]:
         if self.model == "correlation":
-            records = (c._correlation for c, n in zip(self.components, amounts, strict=True) if n > 0)
-            return [note for record in records if record and P for note in record._extrapolation(T, P)]
+            records = (
+                c._correlation for c, n in zip(self.components, amounts, strict=True) if n > 0
+            )
+            return [
+                note for record in records if record and P for note in record._extrapolation(T, P)
+            ]
         families = [component._family for component in self.components]
         ranges = {
             f"The binary parameters of {families[i]} + {families[j]} were": record.range_K

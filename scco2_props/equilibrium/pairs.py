@@ -37,7 +37,9 @@ def given_pairs(
                 values = _directed({name: constant, f"{name}_T": slope}, reverse=i > j)
                 known = found.setdefault((min(i, j), max(i, j)), {})
                 if i == j or any(known.get(k, v) != v for k, v in values.items()):
-                    raise InputError(f"{name}{key}: give one value for each pair of unlike components.")
+                    raise InputError(
+                        f"{name}{key}: give one value for each pair of unlike components."
+                    )
                 known |= values
     return found
 
@@ -99,7 +101,11 @@ def warn_if_unused(
 ) -> None:
     """A file for another model or substance would otherwise be ignored in silence."""
     for record in file.components:
-        suits = model == "correlation" if record.correlation else not record.models or model in record.models
+        suits = (
+            model == "correlation"
+            if record.correlation
+            else not record.models or model in record.models
+        )
         if suits and any(component._matches(record) for component in components):
             return
     for pair in file.pairs:

@@ -66,5 +66,3 @@ def _saturation_point(
             )
     mixture._warn_if_extrapolated(result.T, z)
     return result
-
-

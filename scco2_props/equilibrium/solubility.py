@@ -69,10 +69,12 @@ def solubility(
     x = saturated_fluid(mixture, solids, T, P, solvent_fractions(mixture, solids, solvent))
     mixture._warn_if_extrapolated(T, x, solids, P)
     found = {name: float(x[mixture.index(name)]) for name in names}  # type: ignore[arg-type]
-    return found if several else found[solute]  # type: ignore[index, return-value]
+    return found if several else found[solute]  # type: ignore[return-value]
 
 
-def solvent_fractions(mixture: Mixture, solids: list[int], given: inputs.Composition | None) -> Array:
+def solvent_fractions(
+    mixture: Mixture, solids: list[int], given: inputs.Composition | None
+) -> Array:
     size = len(mixture.names)
     others = [i for i in range(size) if i not in solids]
     if not solids or not others:

@@ -69,7 +69,7 @@ class Minimiser:
         solids = split.solids if isinstance(new, Point) else [*split.solids, new]
         row = len(split.fluids) if is_fluid else len(split.ln_n)
         trial = self._substituted(fluids, solids, np.insert(split.amounts, row, 0.0))
-        if self._is_lower(trial, split) and trial.ln_n.shape[0] > 1 or trial.gibbs < split.gibbs:
+        if (self._is_lower(trial, split) and trial.ln_n.shape[0] > 1) or trial.gibbs < split.gibbs:
             return self._minimum(trial)
         # Substitution overshot. A small enough amount of the new phase always helps.
         ln_x = new.ln_x if isinstance(new, Point) else self._solid_row(new, 0.0, -np.inf)
@@ -186,4 +186,4 @@ class Minimiser:
 
     def _is_lower(self, new: Split, old: Split) -> bool:
         """Lower in Gibbs energy, to within rounding."""
-        return new.gibbs <= old.gibbs + 1e-14 * (1 + self.z @ np.abs(old.plane))
+        return bool(new.gibbs <= old.gibbs + 1e-14 * (1 + self.z @ np.abs(old.plane)))

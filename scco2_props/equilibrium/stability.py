@@ -122,6 +122,8 @@ def _trials(at: Conditions, plane: Array, known: Sequence[Point]) -> Iterator[Po
 
 def _chain_trials(at: Conditions, point: Point, volumes: Array, chains: Array) -> Iterator[Point]:
     """The same solvent with no chains, and with more and more of the volume taken by them."""
-    solvent, own = (np.logaddexp.reduce((point.ln_x + np.log(volumes))[part]) for part in (~chains, chains))
+    solvent, own = (
+        np.logaddexp.reduce((point.ln_x + np.log(volumes))[part]) for part in (~chains, chains)
+    )
     for ln_ratio in (-30.0, -3.0, -1.2, 0.7):
         yield at.point(point.ln_x + chains * (solvent - own + ln_ratio), "liquid")

@@ -62,7 +62,9 @@ class TieLine:
         for _ in range(15):
             T, P = math.exp(position[3] / T_WEIGHT), math.exp(position[2])
             at = Conditions(self.mixture._fluid, T, P, np.ones(2))
-            one, other = (at.point(log_expit(position[n] * np.array([1, -1])), packings[n]) for n in (0, 1))
+            one, other = (
+                at.point(log_expit(position[n] * np.array([1, -1])), packings[n]) for n in (0, 1)
+            )
             tie = Tie(at, (one, other))
             if tie.width < 1e-4:
                 return None

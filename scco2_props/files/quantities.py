@@ -29,10 +29,12 @@ class Kind:
 
     def read(self, text: object, what: str) -> float:
         """The SI value of text such as "150 bar". A bare number passes only if it needs no unit."""
-        match = None if isinstance(text, bool) else _NUMBER.fullmatch(str(text).replace("\u2212", "-"))
+        match = (
+            None if isinstance(text, bool) else _NUMBER.fullmatch(str(text).replace("\u2212", "-"))
+        )
         if not match or not math.isfinite(float(match[1])) or match[2].startswith(","):
             raise InputError(
-                f"{what}: {text!r} is not a {self.name}. Write it like \"{f'1.5 {self.shown}'.strip()}\"."
+                f'{what}: {text!r} is not a {self.name}. Write it like "{f"1.5 {self.shown}".strip()}".'
             )
         conversion = self.conversion(match[2])
         if conversion is None:
@@ -70,7 +72,8 @@ PRESSURE = Kind(
     "pressure",
     "Pa",
     "MPa",
-    _PRESSURES | {"bara": 1e5, "barg": (1e5, _ATMOSPHERE), "psia": _PSI, "psig": (_PSI, _ATMOSPHERE)},
+    _PRESSURES
+    | {"bara": 1e5, "barg": (1e5, _ATMOSPHERE), "psia": _PSI, "psig": (_PSI, _ATMOSPHERE)},
 )
 PRESSURE_GAP = Kind("pressure difference", "Pa", "MPa", _PRESSURES)
 MASS_FLOW = Kind(
@@ -80,15 +83,29 @@ MASS_FLOW = Kind(
     {
         f"{mass}/{time}": kg / seconds
         for mass, kg in (("kg", 1.0), ("g", 1e-3), ("t", 1e3), ("lb", _POUND))
-        for time, seconds in (("h", _HOUR), ("hr", _HOUR), ("s", 1.0), ("min", 60.0), ("d", 86400.0))
+        for time, seconds in (
+            ("h", _HOUR),
+            ("hr", _HOUR),
+            ("s", 1.0),
+            ("min", 60.0),
+            ("d", 86400.0),
+        )
     },
 )
 FRACTION = Kind("fraction", "", "", {"": 1, "%": 1e-2, "ppm": 1e-6})
 NUMBER = Kind("number", "", "", {"": 1})
-MOLAR_MASS = Kind("molar mass", "kg/mol", "kg/mol", {"kg/mol": 1, "g/mol": 1e-3, "Da": 1e-3, "kDa": 1})
+MOLAR_MASS = Kind(
+    "molar mass", "kg/mol", "kg/mol", {"kg/mol": 1, "g/mol": 1e-3, "Da": 1e-3, "kDa": 1}
+)
 POWER = Kind("power", "W", "kW", {"W": 1, "kW": 1e3, "MW": 1e6})
-SPECIFIC_ENERGY = Kind("specific energy", "J/kg", "kWh/kg", {"J/kg": 1, "MJ/kg": 1e6, "kWh/kg": _KWH})
+SPECIFIC_ENERGY = Kind(
+    "specific energy", "J/kg", "kWh/kg", {"J/kg": 1, "MJ/kg": 1e6, "kWh/kg": _KWH}
+)
 MOLAR_ENERGY = Kind("molar energy", "J/mol", "J/mol", {"J/mol": 1, "kJ/mol": 1e3})
 MOLAR_ENTROPY = Kind("molar entropy", "J/mol/K", "J/mol/K", {"J/mol/K": 1})
-ENERGY_PRICE = Kind("price of energy", "1/J", "/kWh", {"/kWh": 1 / _KWH, "/MWh": 1e-3 / _KWH, "/GJ": 1e-9})
-MASS_PRICE = Kind("price by mass", "1/kg", "/kg", {"/kg": 1, "/t": 1e-3, "/g": 1e3, "/lb": 1 / _POUND})
+ENERGY_PRICE = Kind(
+    "price of energy", "1/J", "/kWh", {"/kWh": 1 / _KWH, "/MWh": 1e-3 / _KWH, "/GJ": 1e-9}
+)
+MASS_PRICE = Kind(
+    "price by mass", "1/kg", "/kg", {"/kg": 1, "/t": 1e-3, "/g": 1e3, "/lb": 1 / _POUND}
+)

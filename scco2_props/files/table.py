@@ -12,7 +12,21 @@ from scco2_props._storage import read_text
 from scco2_props.errors import InputError
 
 MOST_BYTES = 50_000_000
-_EMPTY = {"", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d."}
+_EMPTY = {
+    "",
+    "-",
+    "--",
+    "\u2013",
+    "\u2014",
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "nd",
+    "n.d.",
+}
 _TIMES_TEN = re.compile(r"(?<=\d)\s*[x\u00d7*\u00b7]\s*10\s*(?:\^|\*\*)?\s*(?=[-+]?\d)")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
@@ -46,7 +60,9 @@ class Table:
     def _uses_decimal_comma(self, column: int, cells: list[tuple[int, str]]) -> bool:
         marks = {_decimal_mark(cell) for _, cell in cells}
         if {",", "."} <= marks:
-            raise InputError(f"{self.path}: {self.header[column]!r} mixes decimal points and commas.")
+            raise InputError(
+                f"{self.path}: {self.header[column]!r} mixes decimal points and commas."
+            )
         if "?" in marks and not marks & {",", "."}:  # only the rest of the file can tell
             marks = {_decimal_mark(_tidy(cell)) for _, row in self.rows for cell in row}
             if len(marks & {",", "."}) != 1:
@@ -61,7 +77,9 @@ class Table:
 
 
 def _tidy(cell: str) -> str:
-    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").strip().lstrip("'=").strip('"')
+    text = (
+        unicodedata.normalize("NFKC", cell).replace("\u2212", "-").strip().lstrip("'=").strip('"')
+    )
     text = re.sub(r"(?<=\d)[ '\u2019](?=\d{3}\b)| (?=%)", "", text)
     return _TIMES_TEN.sub("e", re.sub(r"^\u2013(?=\d)|(?<=[eE^])\u2013", "-", text))
 
@@ -76,13 +94,15 @@ def _decimal_mark(cell: str) -> str:
     return "?" if re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell) else "".join(marks)
 
 
-def read_table(path: str | os.PathLike[str], is_header: Callable[[list[str]], bool]) -> Table | None:
+def read_table(
+    path: str | os.PathLike[str], is_header: Callable[[list[str]], bool]
+) -> Table | None:
     """The table under the first line that `is_header`; titles, comments and empty rows are skipped."""
     text = read_text(path, MOST_BYTES).replace("\0", "")
     lines = text.split("\n")
     for n, line in enumerate(lines[:100]):
         for delimiter in ("\t", ";", ",", "|", " "):
-            header = next(_cells(line.lstrip("# "), delimiter), [])
+            header: list[str] = next(_cells(line.lstrip("# "), delimiter), [])
             if len(header) > 1 and is_header(header):
                 return _table(str(path), header, "\n".join(lines[n + 1 :]), n + 1, delimiter)
     return None

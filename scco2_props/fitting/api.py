@@ -21,8 +21,17 @@ from scco2_props.substances.constants import suggestion
 from scco2_props.substances.correlations import FORMS
 from scco2_props.substances.names import identify, normalized
 
-_ALIASES = {"d-a": "del-valle-aguilera", "k-j": "kumar-johnston", "c-w": "chrastil-wang", "mendez-santiago-teja": "mst"}
-_DEFAULT_MODELS = {kinds.CloudPoint: "saft", kinds.Sorption: "pcsaft", kinds.PartialVolume: "kirkwood-buff"}
+_ALIASES = {
+    "d-a": "del-valle-aguilera",
+    "k-j": "kumar-johnston",
+    "c-w": "chrastil-wang",
+    "mendez-santiago-teja": "mst",
+}
+_DEFAULT_MODELS = {
+    kinds.CloudPoint: "saft",
+    kinds.Sorption: "pcsaft",
+    kinds.PartialVolume: "kirkwood-buff",
+}
 
 
 def read_data(
@@ -87,13 +96,19 @@ def fit(
     return fits
 
 
-def _by_substance(points: Sequence[Measurement], solute: str | None) -> dict[str, list[Measurement]]:
+def _by_substance(
+    points: Sequence[Measurement], solute: str | None
+) -> dict[str, list[Measurement]]:
     groups: dict[str, list[Measurement]] = {}
     for point in points:
         if not isinstance(point, Measurement):
-            raise InputError(f"fit takes a file, or measurements such as Solubility(...): {point!r}.")
+            raise InputError(
+                f"fit takes a file, or measurements such as Solubility(...): {point!r}."
+            )
         groups.setdefault(point.component, []).append(point)
-    chosen = {k: v for k, v in groups.items() if solute is None or normalized(k) == normalized(solute)}
+    chosen = {
+        k: v for k, v in groups.items() if solute is None or normalized(k) == normalized(solute)
+    }
     if not chosen:
         raise InputError(
             f"The data hold no {solute or 'points'}.{suggestion(solute or '', list(groups))} "
@@ -108,11 +123,16 @@ def _chosen(model: str | Mixture | None, points: Sequence[Measurement]) -> list[
     if model is None:
         if any(isinstance(point, kinds.Solubility) and not point.solvent for point in points):
             return list(FORMS)
-        return [_DEFAULT_MODELS.get(type(points[0]), "pr")]  # type: ignore[arg-type]
-    name, known = normalized(str(model)).replace(" ", "-"), [*FORMS, "kirkwood-buff", *model_classes()]
+        return [_DEFAULT_MODELS.get(type(points[0]), "pr")]
+    name, known = (
+        normalized(str(model)).replace(" ", "-"),
+        [*FORMS, "kirkwood-buff", *model_classes()],
+    )
     if (name := _ALIASES.get(name, name)) not in known or name in ("correlation", "span-wagner"):
         usable = ", ".join(n for n in known if n not in ("correlation", "span-wagner"))
-        raise InputError(f"There is no model {model!r} to fit.{suggestion(name, known)} There are: {usable}.")
+        raise InputError(
+            f"There is no model {model!r} to fit.{suggestion(name, known)} There are: {usable}."
+        )
     return [name]
 
 
@@ -129,7 +149,11 @@ def _fits(
     if isinstance(models, Mixture):
         return [fit_fluid_model(models, points, free, pair)]
     if models[0] not in FORMS and models != ["kirkwood-buff"]:
-        return [fit_fluid_model(mixture_for(points, models[0], molar_mass, **keywords), points, free, pair)]
+        return [
+            fit_fluid_model(
+                mixture_for(points, models[0], molar_mass, **keywords), points, free, pair
+            )
+        ]
     if free or pair:
         raise InputError("free and pair are for fluid models. Name one with --model.")
     if models == ["kirkwood-buff"]:
@@ -137,8 +161,13 @@ def _fits(
     return _correlations(points, models, molar_mass)
 
 
-def _correlations(points: list[Measurement], models: list[str], molar_mass: float | None) -> list[Fit]:
-    name, pure = points[0].component, [p for p in points if isinstance(p, kinds.Solubility) and not p.solvent]
+def _correlations(
+    points: list[Measurement], models: list[str], molar_mass: float | None
+) -> list[Fit]:
+    name, pure = (
+        points[0].component,
+        [p for p in points if isinstance(p, kinds.Solubility) and not p.solvent],
+    )
     if not pure:
         raise InputError(f"A correlation needs solubilities in pure CO2, and {name} has none here.")
     molar_mass = molar_mass or getattr(identify(name), "mw", None)
@@ -146,10 +175,17 @@ def _correlations(points: list[Measurement], models: list[str], molar_mass: floa
     shared: dict[str, Any] = {"self_consistency": self_consistency(pure)}
     heats = {fit.model: fit.statistics["heats_J_per_mol"] for fit in fits}
     if heats.get("chrastil") and heats.get("bartle"):
-        heats["chrastil"]["solvation"] = heats["chrastil"]["total"] - heats["bartle"]["vaporisation"]
+        heats["chrastil"]["solvation"] = (
+            heats["chrastil"]["total"] - heats["bartle"]["vaporisation"]
+        )
     for fit in fits:
         fit.statistics |= shared
         if len(pure) < len(points):
-            fit.notes.append(f"{len(points) - len(pure)} points with a cosolvent need a fluid model, and are left out.")
+            fit.notes.append(
+                f"{len(points) - len(pure)} points with a cosolvent need a fluid model, and are left out."
+            )
     left_out = "left_out_isotherm_aard_percent"
-    return sorted(fits, key=lambda f: (f.statistics[left_out] is None, f.statistics[left_out] or f.aard_percent))
+    return sorted(
+        fits,
+        key=lambda f: (f.statistics[left_out] is None, f.statistics[left_out] or f.aard_percent),
+    )

@@ -7,10 +7,16 @@ from dataclasses import dataclass
 from scco2_props.files import quantities as q
 
 _DENSITY = q.Kind("density", "kg/m3", "kg/m3", {"kg/m3": 1, "g/l": 1, "g/cm3": 1e3, "g/ml": 1e3})
-_VOLUME = q.Kind("molar volume", "m3/mol", "cm3/mol", {"m3/mol": 1, "cm3/mol": 1e-6, "ml/mol": 1e-6, "l/mol": 1e-3})
+_VOLUME = q.Kind(
+    "molar volume",
+    "m3/mol",
+    "cm3/mol",
+    {"m3/mol": 1, "cm3/mol": 1e-6, "ml/mol": 1e-6, "l/mol": 1e-3},
+)
 _SHARE = q.Kind(
     "fraction", "", "",
-    {"": 1, "%": 0.01, "percent": 0.01, "wt%": 0.01, "mol%": 0.01, "ppm": 1e-6, "mol/mol": 1, "kg/kg": 1, "g/g": 1, "g/kg": 1e-3, "mg/g": 1e-3},
+    {"": 1, "%": 0.01, "percent": 0.01, "wt%": 0.01, "mol%": 0.01, "ppm": 1e-6,
+     "mol/mol": 1, "kg/kg": 1, "g/g": 1, "g/kg": 1e-3, "mg/g": 1e-3},
 )  # fmt: skip
 _MOLE_FRACTION = r"mol(e|ar)? ?(frac(tion)?|fr)"
 # By role: the heading's name as a pattern over its words, and the kind of its unit.
@@ -25,7 +31,10 @@ _ROLES: dict[str, tuple[str, q.Kind | None]] = {
     "molar_mass": (r"m|mw|molar mass", q.MOLAR_MASS),
     "x_cosolvent": (r"x co ?solvent( solute free)?", _SHARE),
     "x_CO2": (r"x ?co2", _SHARE),
-    "y": (rf"y ?(2|solute|exp)?( {_MOLE_FRACTION})?|(sol |solubility |solute )?{_MOLE_FRACTION}", _SHARE),
+    "y": (
+        rf"y ?(2|solute|exp)?( {_MOLE_FRACTION})?|(sol |solubility |solute )?{_MOLE_FRACTION}",
+        _SHARE,
+    ),
     "w": (r"w ?(2|solute)?|(solubility )?(mass|weight) frac(tion)?", _SHARE),
     "solubility": (r"solubility", _SHARE),
     "uptake": (r"kg co2 per kg polymer|sorption|uptake", _SHARE),
@@ -34,7 +43,10 @@ _ROLES: dict[str, tuple[str, q.Kind | None]] = {
     "x_of": (r"x (?P<of>.+)", _SHARE),
     "w_of": (r"w (?P<of>.+)|(?P<before>.+) wt", _SHARE),
 }
-_POWER_OF_TEN = re.compile(r"[x\u00d7*\u00b7]?\s*(?<![\d.])(?:10\s*(?:\^|\*\*)?|1e)\s*[-+\u2212]?(\d{1,2})\b\s*[x\u00d7*\u00b7]?", re.I)
+_POWER_OF_TEN = re.compile(
+    r"[x\u00d7*\u00b7]?\s*(?<![\d.])(?:10\s*(?:\^|\*\*)?|1e)\s*[-+\u2212]?(\d{1,2})\b\s*[x\u00d7*\u00b7]?",
+    re.I,
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +63,9 @@ def understood(heading: str) -> Column | None:
     text = unicodedata.normalize("NFKC", heading.replace("\u00ba", "\u00b0"))
     # Fractions are below one, so "y x 10^5" and "y (10^-5)" both mean units of 1e-5.
     power = _POWER_OF_TEN.search(text)
-    words = [w for w in re.split(r"[\s_()\[\],/-]+|(?=%)", _POWER_OF_TEN.sub(" ", text)) if w.strip(".")]
+    words = [
+        w for w in re.split(r"[\s_()\[\],/-]+|(?=%)", _POWER_OF_TEN.sub(" ", text)) if w.strip(".")
+    ]
     for role, (pattern, kind) in _ROLES.items():
         for cut in range(1, len(words) + 1):
             match = re.fullmatch(pattern, " ".join(words[:cut]).replace(".", ""), re.I)

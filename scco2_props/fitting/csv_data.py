@@ -24,7 +24,10 @@ _OPTIONS = {"T": "--temperature-unit", "P": "--pressure-unit"}
 
 
 def read_csv(
-    path: str | os.PathLike[str], units: Mapping[str, str | None], name: str | None, molar_mass: float | None
+    path: str | os.PathLike[str],
+    units: Mapping[str, str | None],
+    name: str | None,
+    molar_mass: float | None,
 ) -> DataSet:
     """`units` has those of "T" and "P" for headings without; `name` is for a file with no names."""
 
@@ -67,7 +70,7 @@ class _Reader:
 
     def _infer_units(self, unitless: dict[str, list[float | None]]) -> None:
         """Only where a single choice is plausible, or a density column settles it."""
-        missing = [key for key in ("T", "P") if key in unitless]
+        missing: list[str] = [key for key in ("T", "P") if key in unitless]
         choices = {"T": ("K", "C"), "P": ("Pa", "kPa", "bar", "MPa", "psi")}
         options = []
         for names in product(*(choices[key] for key in missing)):
@@ -80,19 +83,23 @@ class _Reader:
         if len(options) > 1 and (density := self.values.get("density") or unitless.get("density")):
             options = [o for o in options if _matches_density(self.values | o[1], density)]
         if len(options) != 1:
-            unclear = [k for n, k in enumerate(missing) if len({names[n] for names, _ in options}) != 1]
+            unclear = [
+                k for n, k in enumerate(missing) if len({names[n] for names, _ in options}) != 1
+            ]
             raise InputError(
                 f"{self.table.path} gives no unit for {' or '.join(unclear)}, and the values leave it "
                 f"open. Put it in the header, as T_K or P_bar, or give {' and '.join(map(_OPTIONS.get, unclear))}."  # type: ignore[arg-type]
             )
         self.values |= options[0][1]
         for key, unit in zip(missing, options[0][0], strict=True):
-            self.found.notes.append(f"{key} has no unit in the header; its values show it is {unit}.")
+            self.found.notes.append(
+                f"{key} has no unit in the header; its values show it is {unit}."
+            )
 
     def data(self, default_name: str, molar_mass: float | None) -> DataSet:
         make, skipped, spellings = self._maker(), [], {}  # type: ignore[var-annotated]
         names = self.texts.get("name", [default_name] * len(self.table.rows))
-        for n, (line, cells) in enumerate(self.table.rows):
+        for n, (line, _) in enumerate(self.table.rows):
             row = {key: v for key, values in self.values.items() if (v := values[n]) is not None}
             if not row:  # a note under the table
                 continue
@@ -112,7 +119,9 @@ class _Reader:
                 self.found.points.append(point)
         if skipped:
             lines = ", ".join(skipped[:8]) + (", ..." if len(skipped) > 8 else "")
-            self.found.notes.append(f"{len(skipped)} rows with an empty or zero value are left out: lines {lines}.")
+            self.found.notes.append(
+                f"{len(skipped)} rows with an empty or zero value are left out: lines {lines}."
+            )
         return self.found
 
     def _maker(self) -> Callable[[str, Row, int], kinds.Measurement | None]:
@@ -121,9 +130,17 @@ class _Reader:
             return lambda name, row, n: kinds.MeltingPoint(name, row["T"], row["P"])
         if roles & {"y", "w", "mass_ratio", "solubility"}:
             return self._solubility
-        for role, kind in (("uptake", kinds.Sorption), ("volume", kinds.PartialVolume), ("x_CO2", kinds.BubblePoint)):
+        for role, kind in (
+            ("uptake", kinds.Sorption),
+            ("volume", kinds.PartialVolume),
+            ("x_CO2", kinds.BubblePoint),
+        ):
             if role in roles:
-                return lambda name, row, n: kind(name, row["T"], row["P"], row[role]) if row.get(role) and (role != "x_CO2" or row[role] < 1) else None  # type: ignore[call-arg]
+                return lambda name, row, n: (
+                    kind(name, row["T"], row["P"], row[role])
+                    if row.get(role) and (role != "x_CO2" or row[role] < 1)
+                    else None
+                )
         if "w_of" in roles:
             return _cloud_point
         if "x_of" in roles:
@@ -134,17 +151,24 @@ class _Reader:
         )
 
     def _solubility(self, name: str, row: Row, n: int) -> kinds.Measurement | None:
-        share, cosolvent = row.get("x_cosolvent", 0.0), self.texts.get("cosolvent", {n: ""})[n]  # type: ignore[index]
+        share, cosolvent = row.get("x_cosolvent", 0.0), self.texts.get("cosolvent", {n: ""})[n]
         if share and not cosolvent:
             raise InputError("x_cosolvent needs a column that names the cosolvent.")
         solvent = {"CO2": 1 - share, cosolvent: share} if share else None
         y = row.get("y")
-        if y is None and (ratio := row["w"] / (1 - row["w"]) if "w" in row else row.get("mass_ratio")):
-            solvent_mass = CO2_MOLAR_MASS * (1 - share) + (share and share * self._molar_mass(cosolvent))
+        if y is None and (
+            ratio := row["w"] / (1 - row["w"]) if "w" in row else row.get("mass_ratio")
+        ):
+            solvent_mass = CO2_MOLAR_MASS * (1 - share) + (
+                share and share * self._molar_mass(cosolvent)
+            )
             moles = ratio * solvent_mass / self._molar_mass(name)
             y = moles / (1 + moles)
         if "solubility" in row and not {"y", "w", "mass_ratio"} & self.values.keys():
-            y, note = row["solubility"], "The solubility has no unit, and is taken as a mole fraction."
+            y, note = (
+                row["solubility"],
+                "The solubility has no unit, and is taken as a mole fraction.",
+            )
             self.found.notes += [note] * (note not in self.found.notes)
             _check({"y": y})
         return kinds.Solubility(name, row["T"], row["P"], y, solvent) if y else None
@@ -159,22 +183,37 @@ class _Reader:
 def _cloud_point(name: str, row: Row, n: int) -> kinds.Measurement:
     w = {key[5:]: value for key, value in row.items() if key.startswith("w_of ")}
     polymer = next((key for key in w if key.lower() == name.lower() or not identify(key)), name)
-    return kinds.CloudPoint(polymer, row["T"], row["P"], {"CO2": 1 - sum(v for k, v in w.items() if k.upper() != "CO2")} | {k: v for k, v in w.items() if k.upper() != "CO2"})
+    return kinds.CloudPoint(
+        polymer,
+        row["T"],
+        row["P"],
+        {"CO2": 1 - sum(v for k, v in w.items() if k.upper() != "CO2")}
+        | {k: v for k, v in w.items() if k.upper() != "CO2"},
+    )
 
 
 def _bubble_point(name: str, row: Row, n: int) -> kinds.Measurement | None:
     given = [(key[5:], x) for key, x in row.items() if key.startswith("x_of ")]
     if len(given) > 1:
         raise InputError("bubble points are read for binaries only.")
-    return kinds.BubblePoint(given[0][0], row["T"], row["P"], 1 - given[0][1]) if given and 0 < given[0][1] < 1 else None
+    return (
+        kinds.BubblePoint(given[0][0], row["T"], row["P"], 1 - given[0][1])
+        if given and 0 < given[0][1] < 1
+        else None
+    )
 
 
 def _check(row: Row) -> None:
     for key, value in row.items():
         low, high = _PLAUSIBLE.get(key, (0.0, 1.0))
-        if (key in _PLAUSIBLE or key.split()[0] in ("y", "w", "w_of", "x_of", "x_CO2", "x_cosolvent")) and not (low <= value <= high and (key not in ("y", "w") or value < 1)):
+        if (
+            key in _PLAUSIBLE
+            or key.split()[0] in ("y", "w", "w_of", "x_of", "x_CO2", "x_cosolvent")
+        ) and not (low <= value <= high and (key not in ("y", "w") or value < 1)):
             unit = _KINDS[key].si if key in _KINDS else ""
-            raise InputError(f"{key} = {value:g} {unit} is outside {low:g} to {high:g}. Check the header's unit.")
+            raise InputError(
+                f"{key} = {value:g} {unit} is outside {low:g} to {high:g}. Check the header's unit."
+            )
 
 
 def _given_unit(key: str, units: Mapping[str, str | None]) -> tuple[float, float] | None:
@@ -183,7 +222,9 @@ def _given_unit(key: str, units: Mapping[str, str | None]) -> tuple[float, float
         return None
     if conversion := _KINDS[key].conversion(unit):
         return conversion
-    raise InputError(f"{unit!r} is not a unit of {_KINDS[key].name}: {', '.join(_KINDS[key].units)}.")
+    raise InputError(
+        f"{unit!r} is not a unit of {_KINDS[key].name}: {', '.join(_KINDS[key].units)}."
+    )
 
 
 def _converted(values: list[float | None], conversion: tuple[float, float]) -> list[float | None]:
@@ -202,4 +243,8 @@ def _matches_density(values: Mapping[str, list[float | None]], density: list[flo
         ratios = [rho / co2_density(T, P) for T, P, rho in rows[:: len(rows) // 30 + 1]]  # type: ignore[operator]
     except Scco2Error:
         return False
-    return any(np.median(np.abs(np.array(ratios) * unit - 1)) < 0.02 for unit in (1, 1e3)) if ratios else False
+    return (
+        any(np.median(np.abs(np.array(ratios) * unit - 1)) < 0.02 for unit in (1, 1e3))
+        if ratios
+        else False
+    )

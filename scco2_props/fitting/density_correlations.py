@@ -25,7 +25,9 @@ class _Problem:
         self.rho = np.array([co2_density(point.T, point.P) for point in points])
         terms = self.form.terms(self.T, self.rho, self.P / 1e6, np.log)
         self.names = list(terms)
-        self.basis = np.column_stack([np.broadcast_to(term, self.y.shape) for term in terms.values()])
+        self.basis = np.column_stack(
+            [np.broadcast_to(term, self.y.shape) for term in terms.values()]
+        )
         # What the terms must add up to.
         self.target = np.log(self.y) - self.form.offset(self.rho, self.P / 1e6, np.log)
         if self.form.by_mass:
@@ -84,15 +86,28 @@ def fit_correlation(model: str, points: Sequence[Measurement], molar_mass: float
     values, kept = problem.solved(every), problem.determined(every)
     spans = [(float(column.min()), float(column.max())) for column in (problem.T, problem.P)]
     parameters = dict(sorted(zip(problem.names, values.tolist(), strict=True)))
-    correlation = Correlation(model, parameters, molar_mass, *spans)  # type: ignore[arg-type]
-    estimate = Estimate(values[kept], covariance(problem.basis[:, kept], problem.basis @ values - problem.target))
+    correlation = Correlation(model, parameters, molar_mass, *spans)
+    estimate = Estimate(
+        values[kept], covariance(problem.basis[:, kept], problem.basis @ values - problem.target)
+    )
     free, name = [problem.names[n] for n in kept], points[0].component
-    fit = Fit(name, model, parameters, points, problem.predicted(values).tolist(), estimate, free, correlation=correlation)
+    fit = Fit(
+        name,
+        model,
+        parameters,
+        points,
+        problem.predicted(values).tolist(),
+        estimate,
+        free,
+        correlation=correlation,
+    )
     held = [n for n in problem.names if n not in free]
     if held:
         fit.notes.append(f"The points cannot determine {model}'s {', '.join(held)}: held at zero.")
     if molar_mass is None and problem.form.by_mass:
-        fit.notes.append("The molar mass is unknown, so S is that of a solute as heavy as CO2; y is unaffected.")
+        fit.notes.append(
+            "The molar mass is unknown, so S is that of a solute as heavy as CO2; y is unaffected."
+        )
     fit.statistics = {
         "left_out_isotherm_aard_percent": problem.left_out_error(),
         "heats_J_per_mol": {} if "a" in held else correlation.heats,
@@ -113,6 +128,8 @@ def self_consistency(points: Sequence[Measurement]) -> dict[str, object]:
     return {
         "r_squared": 1 - float(np.mean((problem.T * misses) ** 2)) / total if total > 0 else None,
         "off_the_line": [
-            {"T": point.T, "P": point.P} for point, miss in zip(points, misses, strict=True) if abs(miss) > _OUTLIER * spread
+            {"T": point.T, "P": point.P}
+            for point, miss in zip(points, misses, strict=True)
+            if abs(miss) > _OUTLIER * spread
         ],
     }

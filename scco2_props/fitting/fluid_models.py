@@ -27,7 +27,9 @@ _SLOPE_NEEDS = 9.0  # K of spread before a slope in T is fitted by default
 _LONG_CHAIN = 100.0  # kg/mol; sorption hardly depends on it
 
 
-def mixture_for(points: Sequence[Measurement], model: str, molar_mass: float | None, **keywords: Any) -> Mixture:
+def mixture_for(
+    points: Sequence[Measurement], model: str, molar_mass: float | None, **keywords: Any
+) -> Mixture:
     """CO2, whatever else the points name, and last their substance."""
     first = points[0]
     others = [name for p in points for name in getattr(p, "solvent", None) or getattr(p, "w", ())]
@@ -44,7 +46,10 @@ def mixture_for(points: Sequence[Measurement], model: str, molar_mass: float | N
 
 
 def fit_fluid_model(
-    mixture: Mixture, points: Sequence[Measurement], free: Sequence[str] | None, pair: Sequence[str] | None
+    mixture: Mixture,
+    points: Sequence[Measurement],
+    free: Sequence[str] | None,
+    pair: Sequence[str] | None,
 ) -> Fit:
     name, temperatures = points[0].component, [point.T for point in points]
     span = [min(temperatures), max(temperatures)]
@@ -55,23 +60,39 @@ def fit_fluid_model(
         free += [f"{key}_T" for key in free if sloped]
     space = ParameterSpace(mixture, ends, free)
     estimate = fit_parameters(space, points)
-    fitted, values = space.mixture_at(estimate.values), dict(zip(free, estimate.values.tolist(), strict=True))
-    fit = Fit(name, mixture.model, values, points, predictions(fitted, points), estimate, free, fitted)
+    fitted, values = (
+        space.mixture_at(estimate.values),
+        dict(zip(free, estimate.values.tolist(), strict=True)),
+    )
+    fit = Fit(
+        name, mixture.model, values, points, predictions(fitted, points), estimate, free, fitted
+    )
     if not fit.n_points:
         raise NoSolutionError(f"With the fitted values {mixture.model} reaches none of the points.")
     if lacking := len(points) - fit.n_points:
-        fit.notes.append(f"The fitted model has no such state at {lacking} points; the AARD omits them.")
+        fit.notes.append(
+            f"The fitted model has no such state at {lacking} points; the AARD omits them."
+        )
     if set(free) - set(SOLID_SCALES) and (record := fitted.pair(*ends)):
         members = [mixture.components[mixture._members(end)[0]] for end in ends]
         members.sort(key=mixture.components.index)  # the order of `record`
         names = [member.cas or member._family for member in members]
-        entry = {"components": names, "note": " + ".join(ends), "values": record.values, "range_K": span}
+        entry = {
+            "components": names,
+            "note": " + ".join(ends),
+            "values": record.values,
+            "range_K": span,
+        }
         fit._records["pairs"] = [entry | {"models": [mixture._variant]}]
     if constants := {key: value for key, value in values.items() if key in SOLID_SCALES}:
         solid = fitted.components[space.solid]
         if {"Psub_A", "Psub_B"} & constants.keys():  # a file must hold the whole equation
-            constants = {key: solid._value(key, 0.0) for key in ("Psub_A", "Psub_B", "Psub_C")} | constants
-        fit._records["components"] = [{"name": solid.name, "models": [mixture.model], "values": constants}]
+            constants = {
+                key: solid._value(key, 0.0) for key in ("Psub_A", "Psub_B", "Psub_C")
+            } | constants
+        fit._records["components"] = [
+            {"name": solid.name, "models": [mixture.model], "values": constants}
+        ]
     return fit
 
 
@@ -82,11 +103,25 @@ def fit_kirkwood_buff(points: Sequence[Measurement]) -> Fit:
 
     def volumes(values: Sequence[float] | np.ndarray) -> list[float]:
         sigma, alpha = np.clip(values[0], 2e-11, 9e-9), values[1]
-        return [kirkwood_buff_volume(reference_co2(), T=p.T, P=p.P, sigma12=sigma, alpha12=alpha) for p in points]
+        return [
+            kirkwood_buff_volume(reference_co2(), T=p.T, P=p.P, sigma12=sigma, alpha12=alpha)
+            for p in points
+        ]
 
     def residuals(values: np.ndarray) -> np.ndarray:
         return np.array([p._residual(v) for p, v in zip(points, volumes(values), strict=True)])
 
-    estimate, free = regress(residuals, np.array([7e-10, 4.0]), np.array([1e-10, 1.0])), ["sigma12", "alpha12"]
+    estimate, free = (
+        regress(residuals, np.array([7e-10, 4.0]), np.array([1e-10, 1.0])),
+        ["sigma12", "alpha12"],
+    )
     values = dict(zip(free, estimate.values.tolist(), strict=True))
-    return Fit(points[0].component, "kirkwood-buff", values, points, volumes(estimate.values), estimate, free)
+    return Fit(
+        points[0].component,
+        "kirkwood-buff",
+        values,
+        points,
+        volumes(estimate.values),
+        estimate,
+        free,
+    )

@@ -85,7 +85,10 @@ class BubblePoint(Measurement):
         return bubble_point(mixture, x=self._liquid(mixture), T=self.T).P
 
     def _predict_quickly(self, mixture: Mixture) -> float:
-        line, last = Line(mixture, mixture._fractions(self._liquid(mixture), "x"), "P", self.T), self._last
+        line, last = (
+            Line(mixture, mixture._fractions(self._liquid(mixture), "x"), "P", self.T),
+            self._last,
+        )
         found = last and line.newton(math.log(last.at.P), last.feed, last.new)
         self._last = None
         self._last = found if found and found.is_bubble else line.saturation(bubble=True)
@@ -118,7 +121,9 @@ class CloudPoint(Measurement):
 
     def _predict_quickly(self, mixture: Mixture) -> float:
         z, last = mixture._fractions(None, "x", self.w), self._last
-        found = last and Line(mixture, z, "P", self.T).newton(math.log(last.at.P), last.feed, last.new)
+        found = last and Line(mixture, z, "P", self.T).newton(
+            math.log(last.at.P), last.feed, last.new
+        )
         self._last = found if found and found.is_stable() else upper_boundary(mixture, z, self.T)
         return self._last.at.P
 

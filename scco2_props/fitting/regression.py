@@ -28,7 +28,9 @@ def regress(residuals: Callable[[Array], Array], start: Array, scales: Array) ->
 
     def slopes(shift: Array) -> Array:
         here = scaled(shift)
-        return np.column_stack([(scaled(shift + 1e-5 * e) - here) / 1e-5 for e in np.eye(start.size)])
+        return np.column_stack(
+            [(scaled(shift + 1e-5 * e) - here) / 1e-5 for e in np.eye(start.size)]
+        )
 
     check_enough(scaled(np.zeros(start.size)).size, start.size)
     shift = np.zeros(start.size)

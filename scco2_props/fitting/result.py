@@ -51,7 +51,9 @@ class Fit:
     def aard_percent(self) -> float:
         """The mean of |calculated / measured - 1| over the fitted points."""
         pairs = zip(self.predicted, self.points, strict=True)
-        return aard(*zip(*((found, p.value) for found, p in pairs if found is not None), strict=True))
+        return aard(
+            *zip(*((found, p.value) for found, p in pairs if found is not None), strict=True)
+        )
 
     @property
     def standard_errors(self) -> dict[str, float] | None:
@@ -66,18 +68,28 @@ class Fit:
             return None
         errors = np.sqrt(covariance.diagonal())
         rows = (covariance / np.outer(errors, errors)).tolist()
-        return {a: dict(zip(self._free, row, strict=True)) for a, row in zip(self._free, rows, strict=True)}
+        return {
+            a: dict(zip(self._free, row, strict=True))
+            for a, row in zip(self._free, rows, strict=True)
+        }
 
     def as_dict(self) -> dict[str, Any]:
-        names = "solute model n_points aard_percent parameters standard_errors parameter_correlations"
-        return {n: getattr(self, n) for n in names.split()} | self.statistics | {"notes": self.notes}
+        names = (
+            "solute model n_points aard_percent parameters standard_errors parameter_correlations"
+        )
+        return (
+            {n: getattr(self, n) for n in names.split()} | self.statistics | {"notes": self.notes}
+        )
 
 
 def save_fits(fits: Sequence[Fit], path: str | os.PathLike[str]) -> None:
     """Write each substance's first fit as a parameter file, for `Mixture` and the flowsheets."""
     sections: dict[str, list[dict[str, Any]]] = {"components": [], "pairs": []}
     for fit in {fit.solute: fit for fit in reversed(fits)}.values():
-        quality = {key: fit.as_dict()[key] for key in ("n_points", "aard_percent", "standard_errors", "parameter_correlations")}
+        quality = {
+            key: fit.as_dict()[key]
+            for key in ("n_points", "aard_percent", "standard_errors", "parameter_correlations")
+        }
         for section, records in fit._records.items():
             sections[section][:0] = [record | {"fit": quality} for record in records]
     if not any(sections.values()):

@@ -33,14 +33,21 @@ def read_thermoml(path: str | os.PathLike[str], text: str) -> DataSet:
     found, skipped = DataSet(), Counter[str]()
     for block in root.findall("PureOrMixtureData"):
         members = [names.get(_compound(component), "?") for component in block.findall("Component")]
-        crystals = [names.get(_compound(p)) for p in block.findall("PhaseID") if p.findtext("ePhase", "").startswith("Crystal")]
+        crystals = [
+            names.get(_compound(p))
+            for p in block.findall("PhaseID")
+            if p.findtext("ePhase", "").startswith("Crystal")
+        ]
         label = " and ".join(repr(e.text) for e in block.iter("ePropName"))
         for row in _rows(block, names, path):
             if point := _point(row, members, crystals):
                 found.points.append(point)
             else:
                 skipped[f"{label} of {' + '.join(members)}"] += 1
-    found.notes += [f"Left out, as no solubility or bubble point in CO2: {n} of {what}." for what, n in skipped.items()]
+    found.notes += [
+        f"Left out, as no solubility or bubble point in CO2: {n} of {what}."
+        for what, n in skipped.items()
+    ]
     return found
 
 
@@ -61,7 +68,7 @@ def _meaning(element: Element, names: dict[str, str]) -> tuple[Meaning, float]:
     texts = {e.tag: (e.text or "").strip() for e in element.iter()}
     kind = element.find(".//VariableType/*")
     kind = element.find(".//ConstraintType/*") if kind is None else kind
-    label = texts.get("ePropName") or (kind is not None and kind.text or "").strip()
+    label = texts.get("ePropName") or ((kind is not None and kind.text) or "").strip()
     quantity, factor = _QUANTITIES.get(label, (label, 1.0))
     if quantity in ("T", "P"):
         return (quantity, "", ""), factor
@@ -77,7 +84,10 @@ def _rows(block: Element, names: dict[str, str], path: object) -> list[dict[Mean
             fixed[meaning] = factor * float(constraint.findtext("nConstraintValue", ""))
         rows = [dict(fixed) for _ in block.findall("NumValues")]
         for tag, short in (("Variable", "Var"), ("Property", "Prop")):
-            known = {int(e.findtext(f"n{short}Number", "")): _meaning(e, names) for e in block.findall(tag)}
+            known = {
+                int(e.findtext(f"n{short}Number", "")): _meaning(e, names)
+                for e in block.findall(tag)
+            }
             for row, values in zip(rows, block.findall("NumValues"), strict=True):
                 for value in values.findall(f"{tag}Value"):
                     meaning, factor = known[int(value.findtext(f"n{short}Number", ""))]
@@ -88,13 +98,22 @@ def _rows(block: Element, names: dict[str, str], path: object) -> list[dict[Mean
     return rows
 
 
-def _point(row: dict[Meaning, float], members: list[str], crystals: list[str | None]) -> Measurement | None:
+def _point(
+    row: dict[Meaning, float], members: list[str], crystals: list[str | None]
+) -> Measurement | None:
     T, P = row.get(("T", "", "")), row.get(("P", "", ""))
     others = [name for name in members if name != "CO2" and name not in crystals]
     if not T or not P or "CO2" not in members:
         return None
     if len(crystals) == 1 and crystals[0]:
-        y = next((v for (what, of, phase), v in row.items() if (what, of) == ("x", crystals[0]) and phase != "Crystal"), 0)
+        y = next(
+            (
+                v
+                for (what, of, phase), v in row.items()
+                if (what, of) == ("x", crystals[0]) and phase != "Crystal"
+            ),
+            0,
+        )
         shares = {of: v for (what, of, _), v in row.items() if what == "solvent x" and of != "CO2"}
         if not y or set(shares) != set(others):
             return None

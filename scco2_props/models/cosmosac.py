@@ -29,7 +29,7 @@ class _Segments:
     """The bins of the sigma profile in which some component has area."""
 
     def __init__(self, profiles: Sequence[SigmaProfile]) -> None:
-        kinds, self.bins = np.nonzero(sum(profile.areas for profile in profiles))
+        kinds, self.bins = np.nonzero(np.sum([profile.areas for profile in profiles], axis=0))
         self.counts = np.array([p.areas[kinds, self.bins] for p in profiles]).T / _SEGMENT_AREA
         sigma = SIGMA_GRID[self.bins]
         # Rounded, so that equal pairs are equal numbers and share one term.

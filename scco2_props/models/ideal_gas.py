@@ -34,7 +34,9 @@ def _enthalpy_and_entropy(heat_capacity: HeatCapacity, T: ca.SX) -> tuple[ca.SX,
         offset, scale = plain.mapparms()
         return horner(list(plain.coef), offset + scale * T)
 
-    return constant * (T - T0) + integral(identity * slope), constant * ca.log(T / T0) + integral(slope)
+    return constant * (T - T0) + integral(identity * slope), constant * ca.log(T / T0) + integral(
+        slope
+    )
 
 
 @lru_cache(maxsize=256)

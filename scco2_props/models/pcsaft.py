@@ -63,7 +63,9 @@ class PerturbedChain(FluidModel):
             ca.sum1(segments) * spheres.segment_energy()
             + spheres.chain_energy()
             + self._dispersion(s, segments, spheres.packing)
-            + self._association.energy(s, [sigma**3 for sigma in self._sigma], spheres.contact_value)
+            + self._association.energy(
+                s, [sigma**3 for sigma in self._sigma], spheres.contact_value
+            )
         ), spheres.core_volume
 
     def _dispersion(self, s: Symbols, segments: ca.SX, eta: ca.SX) -> ca.SX:
@@ -74,7 +76,9 @@ class PerturbedChain(FluidModel):
                 energy = math.sqrt(self._epsilon[i] * self._epsilon[j]) * (1 - s.pair("kij", i, j))
                 return energy**power * ((self._sigma[i] + self._sigma[j]) / 2) ** 3
 
-            integral = horner([a + (m - 1) / m * (b + (m - 2) / m * c) for a, b, c in constants], eta)
+            integral = horner(
+                [a + (m - 1) / m * (b + (m - 2) / m * c) for a, b, c in constants], eta
+            )
             return integral * quadratic_mean(segments, pair) / s.T**power
 
         stiffness = (
@@ -82,4 +86,6 @@ class PerturbedChain(FluidModel):
             + m * horner([0, 8, -2], eta) / (1 - eta) ** 4
             + (1 - m) * horner([0, 20, -27, 12, -2], eta) / ((1 - eta) * (2 - eta)) ** 2
         )
-        return -math.pi * s.rho * (2 * term(_FIRST_ORDER, 1) + m / stiffness * term(_SECOND_ORDER, 2))
+        return (
+            -math.pi * s.rho * (2 * term(_FIRST_ORDER, 1) + m / stiffness * term(_SECOND_ORDER, 2))
+        )

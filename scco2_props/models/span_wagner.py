@@ -32,7 +32,12 @@ def _residual(tau: ca.SX, delta: ca.SX) -> ca.SX:
     for n, d, t, decay in terms["power"]:
         total += n * delta**d * tau**t * (ca.exp(-(delta**decay)) if decay else 1)
     for n, d, t, eta, epsilon, beta, gamma in terms["gaussian"]:
-        total += n * delta**d * tau**t * ca.exp(-eta * (delta - epsilon) ** 2 - beta * (tau - gamma) ** 2)
+        total += (
+            n
+            * delta**d
+            * tau**t
+            * ca.exp(-eta * (delta - epsilon) ** 2 - beta * (tau - gamma) ** 2)
+        )
     gap = (delta - 1) ** 2 + 1e-30  # so that derivatives are numbers at the critical density too
     for n, a, b, beta, A, B, C, D in terms["non_analytic"]:
         distance = (1 - tau + A * gap ** (0.5 / beta)) ** 2 + B * gap**a

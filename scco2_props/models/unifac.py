@@ -27,7 +27,10 @@ class Unifac(ActivityModel):
         # Subgroups of one main group share their interactions, so only their summed area counts.
         mains = sorted({group.main for own in groups for group in own})
         self._areas = ca.DM(
-            [[sum(n * g.area for g, n in own.items() if g.main == main) for own in groups] for main in mains]
+            [
+                [sum(n * g.area for g, n in own.items() if g.main == main) for own in groups]
+                for main in mains
+            ]
         )
         self._energies = table.interactions(mains, [component.name for component in components])
 

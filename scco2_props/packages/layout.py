@@ -152,9 +152,7 @@ class Layout:
             ln_x += self.split.enrichment[0, name]
         return ln_x + self.fluids[0].block.ln_phi[name] - self.solids[self.names.index(name)].ln_phi
 
-    def load(
-        self, z: Array, parts: Sequence[tuple[FluidState | SolidState, float]]
-    ) -> None:
+    def load(self, z: Array, parts: Sequence[tuple[FluidState | SolidState, float]]) -> None:
         """Take values from numeric phases, each with its amount, in the order of `phases`."""
         for variable, value in zip(self.state.mole_frac_comp.values(), z.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)

@@ -100,7 +100,9 @@ class FluidParameterData(PhysicalParameterBlock):
         built = {name: {"method": f"_build_{name}"} for name in ON_DEMAND}
         obj.add_properties({k: v for k, v in built.items() if k not in CUSTOM_PROPERTIES})
         obj.define_custom_properties({k: v for k, v in built.items() if k in CUSTOM_PROPERTIES})
-        obj.define_custom_properties({"temperature_melting": {"method": "_build_temperature_melting"}})
+        obj.define_custom_properties(
+            {"temperature_melting": {"method": "_build_temperature_melting"}}
+        )
         obj.add_default_units(
             {
                 "time": units.s,

@@ -10,7 +10,16 @@ from scco2_props.errors import InputError
 from scco2_props.packages.parameters import FluidParameterData
 from scco2_props.substances.component import Component
 
-_MIXTURE_ARGUMENTS = ("components", "model", "kij", "lij", "gij", "group_pairs", "parameters", "solid_route")
+_MIXTURE_ARGUMENTS = (
+    "components",
+    "model",
+    "kij",
+    "lij",
+    "gij",
+    "group_pairs",
+    "parameters",
+    "solid_route",
+)
 
 
 def _is_solid(component: Component) -> bool:

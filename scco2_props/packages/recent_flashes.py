@@ -44,7 +44,9 @@ class RecentFlashes:
             if enthalpy is None:
                 found = flash_tp(mixture, z, inputs.temperature(T), P, self._solids, near)
             else:
-                found = flash_at_pressure(mixture, z, P, "enth_mol", enthalpy, self._solids, T, near)
+                found = flash_at_pressure(
+                    mixture, z, P, "enth_mol", enthalpy, self._solids, T, near
+                )
                 if len(found.phases) <= np.count_nonzero(z):  # else T and P do not fix the amounts
                     self._found[key("T", found.T)] = found
             self._found[wanted] = found

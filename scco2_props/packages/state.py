@@ -100,11 +100,15 @@ class FluidStateBlockData(StateBlockData):
         names, by_mass = self.component_list, self.params.config.flow_basis == "mass"
         start = dict(zip(names, default_flows(self.params), strict=True))
         bounds = (None if by_mass else 0, None)
-        self.flow_mol_comp = pyo.Var(names, initialize=start, bounds=bounds, units=units.mol / units.s)
+        self.flow_mol_comp = pyo.Var(
+            names, initialize=start, bounds=bounds, units=units.mol / units.s
+        )
         if by_mass:
             moles, mw = self.flow_mol_comp, self.mw_comp
             start = {j: pyo.value(moles[j] * mw[j]) for j in names}
-            self.flow_mass_comp = pyo.Var(names, initialize=start, bounds=(0, None), units=units.kg / units.s)
+            self.flow_mass_comp = pyo.Var(
+                names, initialize=start, bounds=(0, None), units=units.kg / units.s
+            )
             self.flow_mass_comp_eqn = pyo.Constraint(
                 names, rule=lambda _, j: self.flow_mass_comp[j] == moles[j] * mw[j]
             )
@@ -120,8 +124,12 @@ class FluidStateBlockData(StateBlockData):
         solids = [params._mixture.names[i] for i in params._solids]
         if not solids or params._mixture._co2 is None:
             raise InputError("temperature_melting needs a package with CO2 and solids=[...].")
-        starts = {j: MeltingEquations.numeric(params.mixture, j, self.pressure.value) for j in solids}
-        self.temperature_melting = pyo.Var(solids, units=units.K, doc="Under pure CO2 at this pressure")
+        starts = {
+            j: MeltingEquations.numeric(params.mixture, j, self.pressure.value) for j in solids
+        }
+        self.temperature_melting = pyo.Var(
+            solids, units=units.K, doc="Under pure CO2 at this pressure"
+        )
         self.melting = pyo.Block(solids)
         for j, start in starts.items():
             T = self.temperature_melting[j]

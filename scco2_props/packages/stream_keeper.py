@@ -95,7 +95,10 @@ class StreamKeeper(Keeper):
     def equilibrium(self) -> Equilibrium:
         """The numeric state at the block's values."""
         found = self._flash(None)
-        if len(self.block.phases_present) > 1 and self.block.component("enth_mol_phase") is not None:
+        if (
+            len(self.block.phases_present) > 1
+            and self.block.component("enth_mol_phase") is not None
+        ):
             # Where a pure substance boils or melts, T and P do not fix the amounts.
             z = self._feed()[0]
             if (distance := self._distance(found, z)) > _NEGLIGIBLE:
@@ -113,7 +116,11 @@ class StreamKeeper(Keeper):
     def step_limits(self) -> Iterable[tuple[Any, float, float]]:
         b = self.block
         T, P = b.temperature.value, b.pressure.value
-        yield b.temperature, max(T - _LONGEST_STEP, 0.85 * T, b.temperature.lb or 0), T + _LONGEST_STEP
+        yield (
+            b.temperature,
+            max(T - _LONGEST_STEP, 0.85 * T, b.temperature.lb or 0),
+            T + _LONGEST_STEP,
+        )
         yield b.pressure, P / 1000, math.inf
         for flow in self._flows.values():
             yield flow, 0.0, math.inf
@@ -140,13 +147,18 @@ class StreamKeeper(Keeper):
         worst = self._distance(found, z) + abs(found.T / T - 1)
         self._check_supported(self._significant(found, z))
         if self._by_enthalpy:
-            worst = max(worst, abs(b.enth_mol.value - self._phase_enthalpy()) / 1e4 / self._mean_bulk())
+            worst = max(
+                worst, abs(b.enth_mol.value - self._phase_enthalpy()) / 1e4 / self._mean_bulk()
+            )
         return max([worst, *(solid.deviation(T, P) for solid in layout.solids.values())])
 
     def drop_vanishing_phases(self) -> bool:
         layout, (z, _) = self.equations, self._feed()
         shares = self._shares()
-        if not layout.is_divided or min(np.max(self._weighted(s * z, z)) for s in shares) > _NEGLIGIBLE:
+        if (
+            not layout.is_divided
+            or min(np.max(self._weighted(s * z, z)) for s in shares) > _NEGLIGIBLE
+        ):
             return False
         before = layout.phases
         try:
@@ -158,7 +170,9 @@ class StreamKeeper(Keeper):
     def magnitudes(self) -> Iterable[tuple[Any, float]]:
         b = self.block
         total, bulk = abs(current(b.flow_mol, 1.0)), b.params._mixture._bulk
-        for j, floor in zip(b.flow_mol_comp, 1e-4 * np.minimum(self._mean_bulk() / bulk, 1), strict=True):
+        for j, floor in zip(
+            b.flow_mol_comp, 1e-4 * np.minimum(self._mean_bulk() / bulk, 1), strict=True
+        ):
             flow = max(abs(b.flow_mol_comp[j].value), floor * total) if total > _NO_FLOW else 1.0
             yield b.flow_mol_comp[j], flow
             if self._by_mass:
@@ -193,7 +207,12 @@ class StreamKeeper(Keeper):
     def notes(self) -> list[str]:
         b, z = self.block, self._feed()[0]
         solids, T = self.equations.phases.solids, b.temperature.value
-        return [*self._routing(), *b.params.mixture._extrapolations(T, z * (self._weighted(z, z) == 1), solids, b.pressure.value)]
+        return [
+            *self._routing(),
+            *b.params.mixture._extrapolations(
+                T, z * (self._weighted(z, z) == 1), solids, b.pressure.value
+            ),
+        ]
 
     def _routing(self) -> list[str]:
         b, phases = self.block, self.equations.phases
@@ -331,7 +350,9 @@ class StreamKeeper(Keeper):
                     if i == state.index
                 ]
                 gaps = dict.fromkeys(own, 0.0)
-            errors = {k: max(gap, self._weighted(held[k] - amounts, z).max()) for k, gap in gaps.items()}
+            errors = {
+                k: max(gap, self._weighted(held[k] - amounts, z).max()) for k, gap in gaps.items()
+            }
             alone = self._weighted(amounts, z).max()
             twin = min(errors, key=errors.__getitem__, default=None)
             if twin is None or alone < errors[twin]:
@@ -343,8 +364,6 @@ class StreamKeeper(Keeper):
         if len(fluids) == len(packings) and self._labels(fluids) != layout.phases.fluids:
             return math.inf
         return float(max([worst, *(self._weighted(held[k], z).max() for k in unmatched)]))
-
-
 
 
 def _separator_fed_by(state: Any) -> Any:

@@ -36,7 +36,9 @@ def plot_fit(fit: Fit) -> Figure:
         axes.plot(x, measured, "o", color=line.get_color(), fillstyle="none", label=label)
     if isinstance(fit.points[0], kinds.Solubility):
         axes.set_yscale("log")
-    axes.legend(title="circles measured, lines fitted", ncols=1 + len(series) // 8, fontsize="small")
+    axes.legend(
+        title="circles measured, lines fitted", ncols=1 + len(series) // 8, fontsize="small"
+    )
     return axes.figure
 
 
@@ -45,4 +47,6 @@ def _series(point: kinds.Measurement) -> str:
         return "melting points"
     parts = getattr(point, "solvent", None) or getattr(point, "w", {})
     shares = [f"{100 * share:.3g}% {name}" for name, share in parts.items() if name != "CO2"]
-    return ", ".join([f"{point.T:.0f} K"] * (not isinstance(point, kinds.CloudPoint)) + shares).replace("$", "")
+    return ", ".join(
+        [f"{point.T:.0f} K"] * (not isinstance(point, kinds.CloudPoint)) + shares
+    ).replace("$", "")

@@ -48,7 +48,11 @@ def run_pounce(model: Any, options: Mapping[str, Any], tee: bool) -> SolverResul
         return results_of(TerminationCondition.optimal, "Solve_Succeeded")
     _check_freedom(program)
     problem = pounce.Problem(
-        program.start.size, program.row_bounds[0].size, program, *program.bounds, *program.row_bounds
+        program.start.size,
+        program.row_bounds[0].size,
+        program,
+        *program.bounds,
+        *program.row_bounds,
     )
     limit = {} if program.has_objective else {"max_iter": 60}
     for name, value in {"print_level": 5 if tee else 0, **_OPTIONS, **limit, **options}.items():

@@ -50,12 +50,17 @@ class _Phase:
         # A polymer's mole fraction counts as many times as its chain is long.
         bulk = self._mixture._bulk
         scales = np.append(abs(self._at[:-2] @ bulk) / bulk, [0.1, 1.0])
-        key = (id(self._mixture._shared), np.append(self._at / scales, np.log(scales)).round(3).tobytes())
+        key = (
+            id(self._mixture._shared),
+            np.append(self._at / scales, np.log(scales)).round(3).tobytes(),
+        )
         if key not in self._curvatures:
             steps = np.diag(_STEP * scales)
             changes = [(self._evaluate(self._at + step)[1] - slopes) / step.sum() for step in steps]
             self._curvatures[key] = np.nan_to_num(changes)
-        matrix = -np.einsum("k,ikj->ij", multipliers, self._curvatures[key])[np.ix_(self.free, self.free)]
+        matrix = -np.einsum("k,ikj->ij", multipliers, self._curvatures[key])[
+            np.ix_(self.free, self.free)
+        ]
         return ((matrix + matrix.T) / 2)[self.pairs]
 
 
@@ -64,13 +69,19 @@ class Condensed:
 
     def __init__(self, model: Any) -> None:
         self._fluids = [fluid for fluid in fluids_in(model) if _can_condense(fluid)]
-        kept = [v for f in self._fluids for v in (*f.inputs, *f.block.terms.values()) if not v.fixed]
+        kept = [
+            v for f in self._fluids for v in (*f.inputs, *f.block.terms.values()) if not v.fixed
+        ]
         text = io.StringIO()
         for fluid in self._fluids:
             fluid.block.graph.deactivate()
         try:
             written = NLWriter().write(
-                model, text, scale_model=False, linear_presolve=False, export_nonlinear_variables=kept
+                model,
+                text,
+                scale_model=False,
+                linear_presolve=False,
+                export_nonlinear_variables=kept,
             )
         finally:
             for fluid in self._fluids:
@@ -95,7 +106,9 @@ class Condensed:
             hessian.append(np.sort(free[np.array(phase.pairs)], axis=0)[::-1])
         self.jacobian_entries = tuple(np.hstack(jacobian).astype(int))
         # An entry that two parts share is listed once.
-        distinct, self._merge = np.unique(np.hstack(hessian).astype(int), axis=1, return_inverse=True)
+        distinct, self._merge = np.unique(
+            np.hstack(hessian).astype(int), axis=1, return_inverse=True
+        )
         self.hessian_entries = tuple(distinct)
 
     def constraints(self, x: Array) -> Array:

@@ -74,10 +74,10 @@ def solve_with_stable_phases(model: Any, run: Callable[[], SolverResults]) -> So
             break
         # A state set by an energy balance keeps its enthalpy; one set by T does not. Try both.
         _restart(wrong, keep_enthalpy=visits[layouts] != 2)
-        if not solved and layouts == tuple(keeper.layout() for keeper in keepers):
-            if visits[layouts] > 1 or impossible:
-                before.restore()
-                break
+        stuck = not solved and layouts == tuple(keeper.layout() for keeper in keepers)
+        if stuck and (visits[layouts] > 1 or impossible):
+            before.restore()
+            break
     if best is None:
         raise failure
     best[1].restore()

@@ -177,8 +177,12 @@ class _Space:
         p, rows = self.program, self.program.constraints(x)
         # Specifications come scaled by whoever wrote them, so the rows' weights are undone.
         weights = [sign / p.weights[at] for at, _, sign in self._sides]
-        margins = [w * (rows - side)[at] for w, (at, side, _) in zip(weights, self._sides, strict=True)]
-        by = [w[:, None] * row_slopes[at] for w, (at, _, _) in zip(weights, self._sides, strict=True)]
+        margins = [
+            w * (rows - side)[at] for w, (at, side, _) in zip(weights, self._sides, strict=True)
+        ]
+        by = [
+            w[:, None] * row_slopes[at] for w, (at, _, _) in zip(weights, self._sides, strict=True)
+        ]
         objective = p.objective(x) / p.objective_weight
         gradient = p.gradient(x) @ slopes / p.objective_weight
         if self._logarithmic:

@@ -55,7 +55,9 @@ MEANINGS = {
     "Psub_Tmin": Meaning("lowest temperature of the sublimation equation", "K", 10.0, 1500.0),
     "Psub_Tmax": Meaning("highest temperature of the sublimation equation", "K", 10.0, 1500.0),
     "m": Meaning("SAFT segment number", "", 0.5, 1e6),
-    "m_per_mass": Meaning("SAFT segment number of a polymer over its molar mass", "mol/kg", 1.0, 500.0),
+    "m_per_mass": Meaning(
+        "SAFT segment number of a polymer over its molar mass", "mol/kg", 1.0, 500.0
+    ),
     "sigma": Meaning("PC-SAFT segment diameter", "m", 1e-10, 1e-9),
     "epsilon_k": Meaning("PC-SAFT segment energy over k", "K", 5.0, 2000.0),
     "T_star": Meaning("Sanchez-Lacombe characteristic temperature", "K", 20.0, 3000.0),

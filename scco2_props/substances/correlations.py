@@ -35,11 +35,15 @@ FORMS = {
     "del-valle-aguilera": Form(
         lambda T, rho, P, ln: {"b": 1, "k": ln(rho), "a": 1 / T, "c": 1 / T**2}, _per_density, True
     ),
-    "kumar-johnston": Form(lambda T, rho, P, ln: {"b": 1, "k": rho, "a": 1 / T}, lambda rho, P, ln: 0),
+    "kumar-johnston": Form(
+        lambda T, rho, P, ln: {"b": 1, "k": rho, "a": 1 / T}, lambda rho, P, ln: 0
+    ),
     "bartle": Form(
         lambda T, rho, P, ln: {"b": 1, "k": rho - 700, "a": 1 / T}, lambda rho, P, ln: -ln(P / 0.1)
     ),
-    "mst": Form(lambda T, rho, P, ln: {"a": 1, "k": rho / T, "b": 1 / T}, lambda rho, P, ln: -ln(P)),
+    "mst": Form(
+        lambda T, rho, P, ln: {"a": 1, "k": rho / T, "b": 1 / T}, lambda rho, P, ln: -ln(P)
+    ),
     "chrastil-wang": Form(
         lambda T, rho, P, ln: {"b": 1, "e": rho, "f": 1 / T, "d": ln(P)}, _per_density, True
     ),
@@ -67,14 +71,19 @@ class CorrelationRecord:
             raise InputError(f"{self.model} needs the parameters {', '.join(names)}.")
         for name, value in self.parameters.items():
             finite_number(value, f"{self.model}'s {name}")
-        if self.molar_mass is not None and not 1e-3 < finite_number(self.molar_mass, "molar_mass") < 5:
+        if (
+            self.molar_mass is not None
+            and not 1e-3 < finite_number(self.molar_mass, "molar_mass") < 5
+        ):
             raise InputError(f"molar_mass = {self.molar_mass:g} is not in kg/mol.")
 
     def _ln_y(self, T: Any, rho: Any, P: Any, ln: Log, exp: Log) -> Any:
         """In whatever arithmetic `ln` and `exp` belong to; P is in Pa."""
         form = FORMS[self.model]
         terms = form.terms(T, rho, P / 1e6, ln)
-        total = form.offset(rho, P / 1e6, ln) + sum(self.parameters[k] * v for k, v in terms.items())
+        total = form.offset(rho, P / 1e6, ln) + sum(
+            self.parameters[k] * v for k, v in terms.items()
+        )
         if not form.by_mass:
             return total
         ln_ratio = total + ln(CO2_MOLAR_MASS / (self.molar_mass or CO2_MOLAR_MASS))
@@ -83,7 +92,9 @@ class CorrelationRecord:
     @property
     def heats(self) -> dict[str, float]:
         """What the temperature term stands for, in J/mol, positive when heat is taken up."""
-        name = {"chrastil": "total", "kumar-johnston": "total", "bartle": "vaporisation"}.get(self.model)
+        name = {"chrastil": "total", "kumar-johnston": "total", "bartle": "vaporisation"}.get(
+            self.model
+        )
         return {name: -GAS_CONSTANT * self.parameters["a"]} if name else {}
 
     def _extrapolation(self, T: float, P: float) -> list[str]:

@@ -17,14 +17,22 @@ _RENAMED = {
     "nc": "dual_sites",
 }
 _TO_SI = {"sigma": 1e-10, "molarweight": 1e-3}
-_NO_PART_IN_EQUILIBRIUM = {"viscosity", "diffusion", "thermal_conductivity", "id", "ideal_gas_record"}
+_NO_PART_IN_EQUILIBRIUM = {
+    "viscosity",
+    "diffusion",
+    "thermal_conductivity",
+    "id",
+    "ideal_gas_record",
+}
 _TERMS = {"mu": "the dipole term (mu)", "q": "the quadrupole term (q)"}
 
 
 def converted(records: list[Any], where: str) -> dict[str, Any]:
     """A record with a term that we lack keeps its name in `lacks`, and is refused when it is used."""
     if not all(isinstance(r, dict) and ("identifier" in r or "id1" in r) for r in records):
-        raise InputError(f'{where} is a list, but not of FeOs records with an "identifier" or "id1".')
+        raise InputError(
+            f'{where} is a list, but not of FeOs records with an "identifier" or "id1".'
+        )
     return {
         "source": f"FeOs file {where}",
         "models": ["pcsaft"],
@@ -45,7 +53,9 @@ def _names(identifier: Any, where: str) -> dict[str, str]:
     fields = identifier if isinstance(identifier, dict) else {"name": identifier}
     name = fields.get("name") or fields.get("iupac_name") or fields.get("cas")
     if not isinstance(name, str):
-        raise InputError(f"{where}: a record has no name or CAS number. Group records are not read.")
+        raise InputError(
+            f"{where}: a record has no name or CAS number. Group records are not read."
+        )
     return {"name": name} | ({"cas": fields["cas"]} if fields.get("cas") else {})
 
 
@@ -53,7 +63,9 @@ def _component(record: dict[str, Any], where: str) -> dict[str, Any]:
     flat, names = _flat(record), _names(record["identifier"], where)
     sites = flat.pop("association_sites", [])
     if not isinstance(sites, list) or not all(isinstance(site, dict) for site in sites):
-        raise InputError(f'{where}: "association_sites" of {names["name"]} must be a list of objects.')
+        raise InputError(
+            f'{where}: "association_sites" of {names["name"]} must be a list of objects.'
+        )
     lacks = ["more than one kind of association site"] * (len(sites) > 1)
     flat |= _flat(sites[0]) if sites else {}
     lacks += [_TERMS.get(k, f"the term {k!r}") for k, v in flat.items() if k not in _RENAMED and v]

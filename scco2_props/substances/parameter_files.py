@@ -15,7 +15,9 @@ from scco2_props.substances.feos_files import converted
 
 FORMAT = "scco2-parameters"
 VERSION = 1
-PAIR_KEYS = [name + end for name in ("kij", "lij", "gij", "tij", "tji", "alpha") for end in ("", "_T")]
+PAIR_KEYS = [
+    name + end for name in ("kij", "lij", "gij", "tij", "tji", "alpha") for end in ("", "_T")
+]
 # The one combining rule for unlike sites: arithmetic mean energy, geometric mean volume.
 CROSS_ASSOCIATION = "wolbach-sandler"
 _MAX_BYTES = 20_000_000
@@ -119,7 +121,7 @@ class _Fields:
         if key not in self.content and default is not ...:
             return default
         if not isinstance(self.content.get(key), kind):
-            word = {str: "text", list: "list", dict: "object"}[kind]
+            word = {"str": "text", "list": "list", "dict": "object"}[kind.__name__]
             raise InputError(f'{self.where} needs "{key}", as a JSON {word}.')
         return self.content[key]
 

@@ -50,7 +50,9 @@ class Polymer(Component):
             raise InputError(f"Give {name} either Mn (with Mw if you like) or a distribution.")
         if distribution is None:
             Mn = _molar_mass(Mn, "Mn")
-            masses, shares = _schulz_zimm(Mn, Mn if Mw is None else _molar_mass(Mw, "Mw"), pseudo_components)
+            masses, shares = _schulz_zimm(
+                Mn, Mn if Mw is None else _molar_mass(Mw, "Mw"), pseudo_components
+            )
         else:
             masses, shares = _listed(distribution)
         self._masses, self._mass_shares = masses, shares
@@ -91,7 +93,9 @@ class Polymer(Component):
         if self._masses.size == 1:
             return [(self, 1.0)]
         members: list[tuple[Component, float]] = []
-        for n, (mass, share) in enumerate(zip(self._masses.tolist(), self._mass_shares.tolist(), strict=True)):
+        for n, (mass, share) in enumerate(
+            zip(self._masses.tolist(), self._mass_shares.tolist(), strict=True)
+        ):
             member = copy.copy(self)
             member.name, member.Mn, member.Mw = f"{self.name}[{n + 1}]", mass, mass
             member._masses, member._mass_shares = np.array([mass]), np.ones(1)
@@ -139,8 +143,13 @@ def _schulz_zimm(Mn: float, Mw: float, count: int) -> tuple[np.ndarray, np.ndarr
 
 def _listed(distribution: Mapping[float, float]) -> tuple[np.ndarray, np.ndarray]:
     if not isinstance(distribution, Mapping) or not 0 < len(distribution) <= _MOST_FRACTIONS:
-        raise InputError(f"Give distribution as {{molar mass: mass fraction}}, up to {_MOST_FRACTIONS}.")
-    rows = [(_molar_mass(M, "A molar mass"), finite_number(w, "A fraction")) for M, w in distribution.items()]
+        raise InputError(
+            f"Give distribution as {{molar mass: mass fraction}}, up to {_MOST_FRACTIONS}."
+        )
+    rows = [
+        (_molar_mass(M, "A molar mass"), finite_number(w, "A fraction"))
+        for M, w in distribution.items()
+    ]
     masses, shares = np.array(sorted(rows)).T
     if shares.min() <= 0 or abs(shares.sum() - 1) > 1e-3:
         raise InputError(f"The mass fractions must be positive and sum to 1, not {shares.sum():g}.")

@@ -84,7 +84,7 @@ def _parse_atoms(lines: list[str]) -> tuple[list[str], NDArray[np.float64]]:
 
 
 def _parse_segments(lines: list[str]) -> NDArray[np.float64]:
-    rows = []
+    rows: list[list[float]] = []
     for index in range(_line_after(lines, "(X, Y, Z)", "table of segments"), len(lines)):
         fields = lines[index].split()
         if not fields:

@@ -122,5 +122,3 @@ def shipped_sigma_profile(cas: str) -> SigmaProfile | None:
         return None
     file = SHIPPED_DIRECTORY / f"{cas}.sigma"
     return read_sigma_profile(file) if file.is_file() else None
-
-

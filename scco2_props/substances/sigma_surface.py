@@ -102,7 +102,7 @@ def _atom_classes(surface: ScreenedSurface) -> NDArray[np.intp]:
         distances[hydrogen] = np.inf
         partner = int(distances.argmin())
         if elements[partner] == "O":
-            classes[[hydrogen, partner]] = _OH
+            classes[hydrogen] = classes[partner] = _OH
         elif elements[partner] in _ACCEPTORS:
             classes[hydrogen] = _OT
     return classes

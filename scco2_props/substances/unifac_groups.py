@@ -57,7 +57,12 @@ class GroupTable:
         usage = "Give group_pairs as {('OH', 'CO2'): (a_km, a_mk, b_km, b_mk)}; the b are optional."
         mains = sorted({group.main for group in self._groups.values()})
         for key, given in pairs.items() if isinstance(pairs, Mapping) else [(None, None)]:
-            if not isinstance(key, tuple) or len(key) != 2 or not isinstance(given, Sequence) or len(given) not in (2, 4):
+            if (
+                not isinstance(key, tuple)
+                or len(key) != 2
+                or not isinstance(given, Sequence)
+                or len(given) not in (2, 4)
+            ):
                 raise InputError(usage)
             for name in set(key) - set(mains):
                 raise InputError(f"{name!r} is no main group.{suggestion(name, mains)}")
@@ -70,13 +75,17 @@ class GroupTable:
 
         counts = component._unifac_groups or ({"CO2": 1} if component.cas == CO2_CAS else {})
         if not counts and component.cas:
-            counts = UNIFAC_group_assignment_DDBST(component.cas, "PSRK" if self._name == "PSRK" else "UNIFAC")
+            counts = UNIFAC_group_assignment_DDBST(
+                component.cas, "PSRK" if self._name == "PSRK" else "UNIFAC"
+            )
         if not counts:
             raise InputError(
                 f"{component.name} has no UNIFAC groups. Give them with "
                 f"Component({component.name!r}, unifac_groups={{'ACH': 8, 'AC': 2}})."
             )
-        return {self._group(key): finite_number(n, f"The count of {key}") for key, n in counts.items()}
+        return {
+            self._group(key): finite_number(n, f"The count of {key}") for key, n in counts.items()
+        }
 
     def _group(self, key: str | int) -> Group:
         found = [group for number, group in self._groups.items() if key in (number, group.name)]
@@ -86,7 +95,9 @@ class GroupTable:
             raise InputError(f"{key!r} is not one subgroup of the {self._name} table.{hint}")
         return found[0]
 
-    def interactions(self, mains: Sequence[str], owners: Sequence[str]) -> list[list[Sequence[float]]]:
+    def interactions(
+        self, mains: Sequence[str], owners: Sequence[str]
+    ) -> list[list[Sequence[float]]]:
         """For each ordered pair, the coefficients of 1, T and T^2 in its energy over R."""
         missing = [p for p in combinations(mains, 2) if not {p, p[::-1]} <= self._energies.keys()]
         if missing:

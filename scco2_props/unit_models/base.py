@@ -35,7 +35,11 @@ class SolidsUnitData(UnitModelBlockData):
         super().build()
         self._get_property_package()
         package = self.config.property_package
-        if self.config.dynamic or not isinstance(package, FluidParameterData) or not package._solids:
+        if (
+            self.config.dynamic
+            or not isinstance(package, FluidParameterData)
+            or not package._solids
+        ):
             raise InputError(
                 f"{self.name} needs a steady flowsheet and one of our packages with solids=[...]."
             )
@@ -44,7 +48,9 @@ class SolidsUnitData(UnitModelBlockData):
 
     def add_states(self, name: str, port: str | None = None) -> Any:
         states = self.config.property_package.build_state_block(
-            self.flowsheet().time, defined_state=port == "inlet", **self.config.property_package_args
+            self.flowsheet().time,
+            defined_state=port == "inlet",
+            **self.config.property_package_args,
         )
         self.add_component(name, states)
         if port:

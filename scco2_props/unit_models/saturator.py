@@ -46,7 +46,9 @@ class SaturatorData(SolidsUnitData):
 
         @self.Constraint(time, names)
         def material_balance(_: Any, t: float, j: str) -> Any:
-            return outlet[t].flow_mol_comp[j] == inlet[t].flow_mol_comp[j] + feed[t].flow_mol_comp[j]
+            return (
+                outlet[t].flow_mol_comp[j] == inlet[t].flow_mol_comp[j] + feed[t].flow_mol_comp[j]
+            )
 
         @self.Constraint(time)
         def energy_balance(_: Any, t: float) -> Any:
@@ -61,17 +63,23 @@ class SaturatorData(SolidsUnitData):
 
     def _loaded_flow(self, t: float, j: str) -> Any:
         saturated = self.saturated[t]
-        dissolved = (saturated.flow_mol_phase_comp[p, j] for p in saturated.phase_list if p != "Sol")
+        dissolved = (
+            saturated.flow_mol_phase_comp[p, j] for p in saturated.phase_list if p != "Sol"
+        )
         return self.approach[t] * sum(dissolved)
 
     def estimate_states(self, t: float) -> None:
         inlet, solids = self.properties_in[t], self._solid_names
         T, P = inlet.temperature.value, inlet.pressure.value
         flows = {j: flow.value for j, flow in inlet.flow_mol_comp.items()}
-        self.saturated[t]._phase_keeper.set({j: pyo.value(self._bed_flow(t, j)) for j in flows}, T, P)
+        self.saturated[t]._phase_keeper.set(
+            {j: pyo.value(self._bed_flow(t, j)) for j in flows}, T, P
+        )
         loaded = {j: pyo.value(self._loaded_flow(t, j)) for j in solids}
         self.properties_out[t]._phase_keeper.set(flows | loaded, T, P)
-        self.solid_feed[t]._phase_keeper.set({j: max(loaded[j] - flows[j], 0) for j in solids}, T, P)
+        self.solid_feed[t]._phase_keeper.set(
+            {j: max(loaded[j] - flows[j], 0) for j in solids}, T, P
+        )
 
     def _get_stream_table_contents(self, time_point: float = 0) -> Any:
         streams = {"Inlet": self.inlet, "Solid": self.solid_feed, "Outlet": self.outlet}

@@ -26,10 +26,15 @@ def test_the_example_in_the_help_runs(capsys, monkeypatch, command):
     assert isinstance(json.loads(run(capsys, f"{example} --json")[1]), dict)
 
 
-@pytest.mark.parametrize("state", ["-T 40C -P '150 bar'", "-T 313.15K -P 15MPa", "--temperature '104 °F' --pressure 15000kPa"])
+@pytest.mark.parametrize(
+    "state",
+    ["-T 40C -P '150 bar'", "-T 313.15K -P 15MPa", "--temperature '104 °F' --pressure 15000kPa"],
+)
 def test_units_as_people_type_them(capsys, state):
     found = json.loads(run(capsys, f"solubility naphthalene {state} --json")[1])["mole_fraction"]
-    assert found == pytest.approx(sc.solubility(mixture("pr", "CO2", "naphthalene"), "naphthalene", T=313.15, P=15e6))
+    assert found == pytest.approx(
+        sc.solubility(mixture("pr", "CO2", "naphthalene"), "naphthalene", T=313.15, P=15e6)
+    )
 
 
 @pytest.mark.parametrize(
@@ -53,7 +58,9 @@ def test_a_mistake_gives_one_line(capsys, line, code, message):
 
 
 def test_a_polymer_flash_by_mass_below_zero_celsius(capsys):
-    _, out, err = run(capsys, "flash CO2=0.5 PMMA:96.85kg/mol=0.5 --mass -T -5C -P 2MPa --model pcsaft --json")
+    _, out, err = run(
+        capsys, "flash CO2=0.5 PMMA:96.85kg/mol=0.5 --mass -T -5C -P 2MPa --model pcsaft --json"
+    )
     assert [phase["kind"] for phase in json.loads(out)["phases"]] == ["vapor", "liquid"]
     assert "outside that range" in err
 
@@ -73,15 +80,26 @@ def test_a_simulation_writes_its_three_files(capsys, tmp_path):
 
 
 def test_an_infeasible_case_prints_no_optimum(capsys):
-    code, out, err = run(capsys, "run ress --pre-expansion-temperature 35C..40C --collector-pressure 2MPa..5MPa --quiet")
+    code, out, err = run(
+        capsys,
+        "run ress --pre-expansion-temperature 35C..40C --collector-pressure 2MPa..5MPa --quiet",
+    )
     assert (code, out) == (1, "")
     assert "dry_collector" in err
 
 
 def test_from_measurements_to_a_plant_in_two_commands(capsys, tmp_path):
     file = tmp_path / "poss.json"
-    assert run(capsys, f"fit {ROOT}/examples/poss.csv --solute MIBPOSS --out {file} --plot {tmp_path}/fit.png")[0] == 0
-    code, out, err = run(capsys, f"run ress --case {ROOT}/examples/poss-ress.toml --parameters {file} --json")
+    assert (
+        run(
+            capsys,
+            f"fit {ROOT}/examples/poss.csv --solute MIBPOSS --out {file} --plot {tmp_path}/fit.png",
+        )[0]
+        == 0
+    )
+    code, out, err = run(
+        capsys, f"run ress --case {ROOT}/examples/poss-ress.toml --parameters {file} --json"
+    )
     assert code == 0, err
     assert json.loads(out)["status"] == "optimal"
     assert (tmp_path / "fit.png").stat().st_size > 10_000

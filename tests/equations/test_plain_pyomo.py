@@ -14,7 +14,9 @@ def dilute_solute():
     mix, m = mixture("saft", "CO2", "naphthalene"), pyo.ConcreteModel()
     m.P, m.fluid = pyo.Var(initialize=150, bounds=(80, 600), units=pyo.units.bar), pyo.Block()
     add_phase(m.fluid, mix, T=320 * pyo.units.K, P=m.P, x={"CO2": 1.0})
-    m.fugacity = pyo.Objective(expr=-m.fluid.ln_phi["naphthalene"] - pyo.log(m.P / pyo.units.bar), sense=pyo.maximize)
+    m.fugacity = pyo.Objective(
+        expr=-m.fluid.ln_phi["naphthalene"] - pyo.log(m.P / pyo.units.bar), sense=pyo.maximize
+    )
     return mix, m
 
 
@@ -23,7 +25,10 @@ def test_an_optimum_lies_where_the_partial_volume_is_zero(solver):
     mix, m = dilute_solute()
     assert_units_consistent(m)
     sc.solve(m, solver=solver)
-    expected = minimize_scalar(lambda P: sc.partial_molar_volume(mix, "naphthalene", T=320.0, P=P * 1e5) ** 2, bounds=(120, 600))
+    expected = minimize_scalar(
+        lambda P: sc.partial_molar_volume(mix, "naphthalene", T=320.0, P=P * 1e5) ** 2,
+        bounds=(120, 600),
+    )
     assert m.P.value == pytest.approx(expected.x, rel=1e-4)
 
 
@@ -37,7 +42,10 @@ def test_pynumero_reads_a_model_through_the_stand_in():
     nlp = PyomoNLP(m)
     nlp.set_duals(nlp.init_duals() + 1)
     assert nlp.extract_submatrix_jacobian([m.x, m.y], [m.row]).toarray().tolist() == [[9, 12]]
-    assert nlp.extract_submatrix_hessian_lag([m.x, m.y], [m.x, m.y]).toarray().tolist() == [[6, 10], [10, 4]]
+    assert nlp.extract_submatrix_hessian_lag([m.x, m.y], [m.x, m.y]).toarray().tolist() == [
+        [6, 10],
+        [10, 4],
+    ]
 
 
 def test_a_metastable_root_is_not_passed_off_as_stable():
@@ -46,7 +54,9 @@ def test_a_metastable_root_is_not_passed_off_as_stable():
     add_phase(m.fluid, mix, T=285.0, P=m.P)
     m.spec = pyo.Constraint(expr=m.P == 4.9e6)
     sc.solve(m)
-    assert m.fluid.dens_mol.value == pytest.approx(mix.phase(T=285.0, P=4.9e6, root="liquid").dens_mol)
+    assert m.fluid.dens_mol.value == pytest.approx(
+        mix.phase(T=285.0, P=4.9e6, root="liquid").dens_mol
+    )
 
 
 def test_a_model_that_is_not_square_is_refused():
@@ -64,6 +74,8 @@ def test_a_correlation_in_pyomo(model):
     m = pyo.ConcreteModel()
     m.P, m.cage = pyo.Var(initialize=1e7), pyo.Block()
     add_solubility(m.cage, fit.correlation, T=313.15, P=m.P)
-    m.spec = pyo.Constraint(expr=m.cage.ln_y == pyo.log(fit.correlation.solubility(T=313.15, P=12e6)))
+    m.spec = pyo.Constraint(
+        expr=m.cage.ln_y == pyo.log(fit.correlation.solubility(T=313.15, P=12e6))
+    )
     sc.solve(m)
     assert m.P.value == pytest.approx(12e6, rel=1e-8)

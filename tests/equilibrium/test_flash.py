@@ -20,7 +20,11 @@ def kinds(eq):
 
 
 @pytest.mark.parametrize(("model", "names", "solids"), SYSTEMS)
-@given(T=st.floats(260, 450), ln_P=st.floats(11, 17.5), shares=st.lists(st.floats(-7, 3), min_size=2, max_size=2))
+@given(
+    T=st.floats(260, 450),
+    ln_P=st.floats(11, 17.5),
+    shares=st.lists(st.floats(-7, 3), min_size=2, max_size=2),
+)
 def test_any_feed_reaches_its_stable_state(model, names, solids, T, ln_P, shares):
     mix, z = mixture(model, *names), np.exp([0.0, *shares][: len(names)])
     eq = sc.flash(mix, z=z / z.sum(), T=T, P=np.exp(ln_P), solids=solids)
@@ -29,12 +33,20 @@ def test_any_feed_reaches_its_stable_state(model, names, solids, T, ln_P, shares
 
 @pytest.mark.parametrize("P", [3e6, 7e6, 8.25e6, 9e6, 12e6])
 def test_a_drug_in_expanded_ethanol_with_the_false_split(P):
-    mix, z = mixture("prsv-mhv1-cosmosac", "CO2", "ethanol", "naproxen"), np.array([0.9, 0.098, 0.002])
-    assert_is_equilibrium(mix, z, sc.flash(mix, z=z, T=313.0, P=P, solids=["naproxen"]), ["naproxen"], 60)
+    mix, z = (
+        mixture("prsv-mhv1-cosmosac", "CO2", "ethanol", "naproxen"),
+        np.array([0.9, 0.098, 0.002]),
+    )
+    assert_is_equilibrium(
+        mix, z, sc.flash(mix, z=z, T=313.0, P=P, solids=["naproxen"]), ["naproxen"], 60
+    )
 
 
 def test_three_fluids():
-    mix, z = sc.Mixture(["CO2", "water", "toluene"], "pr", kij={("water", "toluene"): 0.3}), np.array([0.4, 0.3, 0.3])
+    mix, z = (
+        sc.Mixture(["CO2", "water", "toluene"], "pr", kij={("water", "toluene"): 0.3}),
+        np.array([0.4, 0.3, 0.3]),
+    )
     eq = sc.flash(mix, z=z, T=300.0, P=2e6)
     assert kinds(eq) == ["vapor", "liquid", "liquid"]
     assert_is_equilibrium(mix, z, eq)
@@ -51,7 +63,7 @@ def test_a_component_at_zero_changes_nothing():
 def test_isentropic_compression_beside_the_critical_point(model, within):
     mix = mixture(model, "CO2")
     start = sc.flash(mix, T=312.2, P=6e6)
-    assert sc.flash(mix, P=7.38e6, S=start.entr_mol).T == pytest.approx(328.6, abs=within)
+    assert pytest.approx(328.6, abs=within) == sc.flash(mix, P=7.38e6, S=start.entr_mol).T
 
 
 @pytest.mark.parametrize("T", [303.0, 304.0, 304.13, 304.3, 306.0])
@@ -60,7 +72,7 @@ def test_enthalpy_and_entropy_lead_back_beside_the_critical_point(T, P):
     mix = mixture("pr", "CO2")
     eq = sc.flash(mix, T=T, P=P)
     for given_value in ({"H": eq.enth_mol}, {"S": eq.entr_mol}):
-        assert sc.flash(mix, P=P, **given_value).T == pytest.approx(T, abs=1e-5)
+        assert pytest.approx(T, abs=1e-5) == sc.flash(mix, P=P, **given_value).T
 
 
 @pytest.mark.parametrize("model", ["pr", "saft", "span-wagner"])
@@ -68,17 +80,22 @@ def test_throttled_liquid_gives_dry_ice(model):
     mix = mixture(model, "CO2")
     eq = sc.flash(mix, P=101325.0, H=sc.bubble_point(mix, T=298.0).phases[1].enth_mol)
     assert kinds(eq) == ["vapor", "solid"]
-    assert eq.T == pytest.approx(194.7, abs=0.7)
+    assert pytest.approx(194.7, abs=0.7) == eq.T
 
 
 @pytest.mark.parametrize(("T", "P"), [(308.15, 15e6), (280.0, 2e6), (340.0, 1e6)])
 def test_one_state_by_three_flashes_with_a_solid(T, P):
-    mix, feed = mixture("saft", "CO2", "naphthalene"), {"z": [0.9, 0.1], "P": P, "solids": ["naphthalene"]}
+    mix, feed = (
+        mixture("saft", "CO2", "naphthalene"),
+        {"z": [0.9, 0.1], "P": P, "solids": ["naphthalene"]},
+    )
     eq = sc.flash(mix, T=T, **feed)
     assert eq.solids
     for other in (sc.flash(mix, H=eq.enth_mol, **feed), sc.flash(mix, S=eq.entr_mol, **feed)):
         assert kinds(other) == kinds(eq)
-        assert [p.fraction for p in other.phases] == pytest.approx([p.fraction for p in eq.phases], rel=1e-6)
+        assert [p.fraction for p in other.phases] == pytest.approx(
+            [p.fraction for p in eq.phases], rel=1e-6
+        )
 
 
 def test_a_solid_that_was_not_listed_is_warned_of():
@@ -103,7 +120,9 @@ def test_a_solid_that_was_not_listed_is_warned_of():
 )
 def test_bad_input_names_its_cause(state, message):
     with pytest.raises(sc.InputError, match=message):
-        sc.flash(mixture("prsv", "CO2", "ethanol"), **{"z": [0.5, 0.5], "T": 313.0, "P": 5e6} | state)
+        sc.flash(
+            mixture("prsv", "CO2", "ethanol"), **{"z": [0.5, 0.5], "T": 313.0, "P": 5e6} | state
+        )
 
 
 def test_a_pressure_in_bar_is_warned_of():

@@ -26,16 +26,29 @@ def assert_balanced(mix, w, eq):
 
 @pytest.mark.parametrize(("model", "limit"), [("saft", 8), ("prsv", 5)])
 def test_co2_with_mma_against_lora_and_mchugh(model, limit):
-    rows = [r for r in paper_rows("co2_mma_saturation.csv") if r["source"].startswith("Lora") and float(r["x_MMA"]) >= 0.1]
+    rows = [
+        r
+        for r in paper_rows("co2_mma_saturation.csv")
+        if r["source"].startswith("Lora") and float(r["x_MMA"]) >= 0.1
+    ]
     mix = mixture(model, "CO2", "MMA")
-    found = [sc.bubble_point(mix, x={"MMA": float(r["x_MMA"]), "CO2": 1 - float(r["x_MMA"])}, T=float(r["T_C"]) + 273.15).P for r in rows]
+    found = [
+        sc.bubble_point(
+            mix,
+            x={"MMA": float(r["x_MMA"]), "CO2": 1 - float(r["x_MMA"])},
+            T=float(r["T_C"]) + 273.15,
+        ).P
+        for r in rows
+    ]
     assert aard(found, [1e5 * float(r["P_bar"]) for r in rows]) < limit
 
 
 def test_the_cloud_points_of_sample_1128():
     rows = [row for row in paper_rows("pmma_co2_mma_cloud.csv") if row["sample"] == "1128"]
     found = sc.cloud_curve(solution(), w=SAMPLE, T=[float(row["T_C"]) + 273.15 for row in rows])
-    assert [point.P for point in found] == pytest.approx([1e5 * float(row["P_bar"]) for row in rows], rel=0.1)
+    assert [point.P for point in found] == pytest.approx(
+        [1e5 * float(row["P_bar"]) for row in rows], rel=0.1
+    )
 
 
 def test_the_flash_splits_at_the_cloud_point():
@@ -48,7 +61,12 @@ def test_more_monomer_and_shorter_chains_lower_the_cloud_pressure():
     def cloud(mix, monomer):
         return sc.cloud_point(mix, w=[0.975 - monomer, monomer, 0.025], T=348.0).P
 
-    assert cloud(solution(), 0.4) > cloud(solution(), 0.45) > cloud(solution(), 0.5) > cloud(solution(20.0), 0.5)
+    assert (
+        cloud(solution(), 0.4)
+        > cloud(solution(), 0.45)
+        > cloud(solution(), 0.5)
+        > cloud(solution(20.0), 0.5)
+    )
     assert cloud(solution(46.0, Mw=93.0), 0.45) > cloud(solution(46.0), 0.45)
 
 
@@ -57,10 +75,14 @@ def test_pmma_does_not_dissolve_in_co2():
     assert sc.flash(mix, w=[0.975, 0.025], T=333.15, P=50e6).phases[0].w[1] < 1e-10
     assert sc.cloud_point(mix, w=[0.975, 0.025], T=333.15).P > 200e6
     with pytest.raises(sc.NoSolutionError, match="does not dissolve"):
-        sc.cloud_point(sc.Mixture(["CO2", sc.Polymer("PS", Mn=100.0)], "pcsaft"), w=[0.975, 0.025], T=400.0)
+        sc.cloud_point(
+            sc.Mixture(["CO2", sc.Polymer("PS", Mn=100.0)], "pcsaft"), w=[0.975, 0.025], T=400.0
+        )
 
 
-@pytest.mark.parametrize(("w", "count"), [(SAMPLE, 3), ({"CO2": 0.15, "MMA": 0.75, "PMMA": 0.1}, 2)])
+@pytest.mark.parametrize(
+    ("w", "count"), [(SAMPLE, 3), ({"CO2": 0.15, "MMA": 0.75, "PMMA": 0.1}, 2)]
+)
 def test_vapour_first_forms_at_the_bubble_point(w, count):
     found = sc.bubble_point(solution(), w=w, T=318.15)
     assert [phase.kind for phase in found.phases] == ["vapor", "liquid", "liquid"][:count]
@@ -72,7 +94,11 @@ def test_vapour_first_forms_at_the_bubble_point(w, count):
 @pytest.mark.parametrize("model", ["pcsaft", "sanchez-lacombe"])
 @pytest.mark.parametrize(("name", "limit"), [("PMMA", 6), ("PS", 8)])
 def test_sorption_against_measurements(model, name, limit):
-    rows = [r for r in reference_rows("measured/sorption_co2_polymers.csv") if r["polymer"] == name and float(r["T_K"]) > 370]
+    rows = [
+        r
+        for r in reference_rows("measured/sorption_co2_polymers.csv")
+        if r["polymer"] == name and float(r["T_K"]) > 370
+    ]
     mix = sc.Mixture(["CO2", sc.Polymer(name, Mn=100.0)], model)
     found = [sc.sorption(mix, name, T=float(r["T_K"]), P=float(r["P_Pa"])) for r in rows]
     assert aard(found, [float(r["kg_CO2_per_kg_polymer"]) for r in rows]) < limit
@@ -82,8 +108,12 @@ def test_sorption_and_swelling_agree_with_the_flash():
     mix = sc.Mixture(["CO2", sc.Polymer("PMMA", Mn=46.0, Mw=93.0)], "pcsaft")
     melt = sc.flash(mix, w=[0.5, 0.5], T=400.0, P=15e6).phases[1]
     dry = mix.phase(T=400.0, P=101325.0, w=[0, 1], root="liquid")
-    assert sc.sorption(mix, "PMMA", T=400.0, P=15e6) == pytest.approx(melt.w[0] / (1 - melt.w[0]), rel=1e-6)
-    assert 1 + sc.swelling(mix, "PMMA", T=400.0, P=15e6) == pytest.approx(dry.dens_mass / melt.dens_mass / (1 - melt.w[0]), rel=1e-6)
+    assert sc.sorption(mix, "PMMA", T=400.0, P=15e6) == pytest.approx(
+        melt.w[0] / (1 - melt.w[0]), rel=1e-6
+    )
+    assert 1 + sc.swelling(mix, "PMMA", T=400.0, P=15e6) == pytest.approx(
+        dry.dens_mass / melt.dens_mass / (1 - melt.w[0]), rel=1e-6
+    )
 
 
 STATES = [(333.15, 1e5), (333.15, 7e6), (333.15, 15e6), (333.15, 60e6), (420.0, 20e6)]
@@ -101,7 +131,10 @@ def test_twenty_pseudo_components():
     mix = solution(46.0, Mw=93.0, pseudo_components=20)
     for T, P in STATES:
         assert_balanced(mix, SAMPLE, sc.flash(mix, w=SAMPLE, T=T, P=P))
-    lean, rich = (phase.w[2:] / phase.w[2:].sum() @ mix._molar_masses[2:] for phase in sc.flash(mix, w=SAMPLE, T=333.15, P=22e6).phases)
+    lean, rich = (
+        phase.w[2:] / phase.w[2:].sum() @ mix._molar_masses[2:]
+        for phase in sc.flash(mix, w=SAMPLE, T=333.15, P=22e6).phases
+    )
     assert lean < 93.0 < rich
 
 
@@ -124,7 +157,12 @@ def test_pseudo_components_keep_the_averages(count):
 
 @pytest.mark.parametrize(
     ("given", "message"),
-    [({"Mn": 46000}, "g/mol"), ({"Mn": 93, "Mw": 46}, "swapped"), ({}, "either Mn"), ({"distribution": {10: 50, 20: 50}}, "sum to 1")],
+    [
+        ({"Mn": 46000}, "g/mol"),
+        ({"Mn": 93, "Mw": 46}, "swapped"),
+        ({}, "either Mn"),
+        ({"distribution": {10: 50, 20: 50}}, "sum to 1"),
+    ],
 )
 def test_bad_molar_masses(given, message):
     with pytest.raises(sc.InputError, match=message):

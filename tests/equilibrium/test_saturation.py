@@ -21,7 +21,9 @@ def test_co2_with_nitrogen_in_any_order():
     temperatures = [290.0, 250.0, 295.0, 270.0]
     found = [bubble("pr", "nitrogen", T, 0.95) for T in temperatures]
     assert found[0] == pytest.approx(7.5e6, rel=0.03)
-    assert [bubble("pr", "nitrogen", T, 0.95) for T in temperatures[::-1]] == pytest.approx(found[::-1], rel=1e-9)
+    assert [bubble("pr", "nitrogen", T, 0.95) for T in temperatures[::-1]] == pytest.approx(
+        found[::-1], rel=1e-9
+    )
 
 
 @pytest.mark.parametrize(("name", "T", "x"), [("nitrogen", 303.0, 0.95), ("ethanol", 333.0, 0.97)])
@@ -33,8 +35,8 @@ def test_no_bubble_point_past_the_critical_point(name, T, x):
 def test_bubble_and_dew_points_are_two_ends_of_a_tie_line():
     mix = mixture("prsv", "CO2", "ethanol")
     found = sc.bubble_point(mix, x=[0.1, 0.9], T=350.0)
-    assert sc.dew_point(mix, y=found.phases[0].x, T=350.0).P == pytest.approx(found.P, rel=1e-7)
-    assert sc.bubble_point(mix, x=[0.1, 0.9], P=found.P).T == pytest.approx(350.0, abs=1e-6)
+    assert pytest.approx(found.P, rel=1e-7) == sc.dew_point(mix, y=found.phases[0].x, T=350.0).P
+    assert pytest.approx(350.0, abs=1e-6) == sc.bubble_point(mix, x=[0.1, 0.9], P=found.P).T
 
 
 @pytest.mark.parametrize(("model", "limit"), [(MHV1, 15), (WS, 22)])
@@ -64,14 +66,17 @@ def test_every_alcohol_gives_whole_isotherms(name):
 
 def test_mhv1_splits_ethanol_falsely_and_not_2_propanol():
     (triple,) = sc.isotherm(mixture(MHV1, "CO2", "ethanol"), T=313.15).three_phase_points
-    assert triple.P == pytest.approx(8.3e6, rel=0.02)
+    assert pytest.approx(8.3e6, rel=0.02) == triple.P
     assert triple.phases[2].x[0] == pytest.approx(0.66, abs=0.05)
     assert not sc.isotherm(mixture(MHV1, "CO2", "2-propanol"), T=313.15).three_phase_points
     with pytest.warns(sc.RangeWarning, match="splits the liquid"):
         sc.critical_point(mixture(MHV1, "CO2", "ethanol"), T=313.15)
 
 
-@pytest.mark.parametrize(("name", "T"), [("ethanol", 312.341), ("ethanol", 312.667), ("methanol", 311.0), ("methanol", 312.5)])
+@pytest.mark.parametrize(
+    ("name", "T"),
+    [("ethanol", 312.341), ("ethanol", 312.667), ("methanol", 311.0), ("methanol", 312.5)],
+)
 def test_a_third_phase_close_to_the_vapour_is_found(name, T):
     assert len(sc.isotherm(mixture(MHV1, "CO2", name), T=T).branches) == 3
 
@@ -84,7 +89,11 @@ def test_the_butanols_rank_as_measured(model):
 
 @pytest.mark.parametrize("name", ALCOHOLS)
 def test_fitted_prsv_follows_the_measurements(name):
-    rows = [r for r in reference_rows("measured/vle_co2_binary.csv") if r["component"] == name and r["x_CO2"]]
+    rows = [
+        r
+        for r in reference_rows("measured/vle_co2_binary.csv")
+        if r["component"] == name and r["x_CO2"]
+    ]
     rows = [r for r in rows if 288 <= float(r["T_K"]) <= 360 and 0.1 <= float(r["x_CO2"]) <= 0.7]
     assert bool(rows) == bool(mixture("prsv", "CO2", name).pair("CO2", name))
     found = [bubble("prsv", name, float(r["T_K"]), float(r["x_CO2"])) for r in rows]
@@ -97,10 +106,14 @@ def test_fitted_prsv_does_not_split_ethanol(T):
 
 
 def test_ethanols_critical_pressure():
-    rows = [r for r in reference_rows("measured/critical_points_co2_binary.csv") if r["component"] == "ethanol"]
+    rows = [
+        r
+        for r in reference_rows("measured/critical_points_co2_binary.csv")
+        if r["component"] == "ethanol"
+    ]
     row = min(rows, key=lambda r: abs(float(r["T_K"]) - 313.15))
     found = sc.critical_point(mixture("prsv", "CO2", "ethanol"), T=float(row["T_K"]))
-    assert found.P == pytest.approx(float(row["P_Pa"]), rel=0.05)
+    assert pytest.approx(float(row["P_Pa"]), rel=0.05) == found.P
 
 
 def test_a_critical_point_matches_teqp():
@@ -110,7 +123,10 @@ def test_a_critical_point_matches_teqp():
     constants = [[c.constant(key).value for c in mix.components] for key in ("Tc", "Pc", "omega")]
     peer = teqp.canonical_PR(*constants, np.array([[0, 0.1], [0.1, 0]]))
     (phase,) = sc.critical_point(mix, T=400.0).phases
-    here, beside = (np.abs(peer.get_criticality_conditions(400.0, phase.dens_mol * phase.x * s)) for s in (1, 1.01))
+    here, beside = (
+        np.abs(peer.get_criticality_conditions(400.0, phase.dens_mol * phase.x * s))
+        for s in (1, 1.01)
+    )
     assert np.all(here < 1e-3 * beside)
 
 

@@ -14,10 +14,15 @@ def naphthalene(model, T, P):
 
 
 @pytest.mark.parametrize(
-    ("model", "T", "limit"), [("saft", 308.15, 4), ("pr", 308.15, 5), ("saft", 328.15, 17), ("pr", 328.15, 17)]
+    ("model", "T", "limit"),
+    [("saft", 308.15, 4), ("pr", 308.15, 5), ("saft", 328.15, 17), ("pr", 328.15, 17)],
 )
 def test_naphthalene_against_measurements(model, T, limit):
-    rows = [r for r in reference_rows("measured/solubility_pure_co2.csv") if r["solute"] == "naphthalene"]
+    rows = [
+        r
+        for r in reference_rows("measured/solubility_pure_co2.csv")
+        if r["solute"] == "naphthalene"
+    ]
     rows = [r for r in rows if float(r["T_K"]) == T and float(r["P_Pa"]) >= 10e6]
     with warnings.catch_warnings():
         warnings.simplefilter("error")  # nor may it have melted
@@ -34,7 +39,9 @@ def test_the_crossover_pressure(model):
 def test_a_melted_solid_is_said_to_be():
     with pytest.warns(sc.RangeWarning, match="melted"):
         y = naphthalene("pr", 350.0, 12e6)
-    eq = sc.flash(mixture("pr", "CO2", "naphthalene"), z=[0.8, 0.2], T=350.0, P=12e6, solids=["naphthalene"])
+    eq = sc.flash(
+        mixture("pr", "CO2", "naphthalene"), z=[0.8, 0.2], T=350.0, P=12e6, solids=["naphthalene"]
+    )
     assert y == pytest.approx(eq.phases[0].x[1], rel=1e-5)
 
 
@@ -55,12 +62,16 @@ def test_mixed_solids_agree_with_the_flash():
     names = ["naphthalene", "phenanthrene"]
     mix = sc.Mixture(["CO2", *names], "pr", kij={("CO2", "phenanthrene"): 0.12})
     eq = sc.flash(mix, z=[0.8, 0.1, 0.1], T=300.0, P=12e6, solids=names)
-    assert list(sc.solubility(mix, names, T=300.0, P=12e6).values()) == pytest.approx(eq.phases[0].x[1:], rel=1e-7)
+    assert list(sc.solubility(mix, names, T=300.0, P=12e6).values()) == pytest.approx(
+        eq.phases[0].x[1:], rel=1e-7
+    )
 
 
 def drug_curve(model, drug, shares):
     mix = mixture(model, "CO2", "ethanol", drug)
-    return np.array([sc.solubility(mix, drug, T=298.15, P=10e6, solvent=[x, 1 - x]) for x in shares])
+    return np.array(
+        [sc.solubility(mix, drug, T=298.15, P=10e6, solvent=[x, 1 - x]) for x in shares]
+    )
 
 
 def test_naproxen_as_in_the_papers_case_study():
@@ -82,19 +93,27 @@ def melting_rows(name):
     return [row for row in paper_rows("melting_under_co2.csv") if row["solid"] == name]
 
 
-@pytest.mark.parametrize(("name", "terms"), [("naphthalene", (-31.17, 4.26)), ("biphenyl", (-30.96, 4.72)), (TTBB, (-42.83, 1.45))])
+@pytest.mark.parametrize(
+    ("name", "terms"),
+    [("naphthalene", (-31.17, 4.26)), ("biphenyl", (-30.96, 4.72)), (TTBB, (-42.83, 1.45))],
+)
 def test_the_thesis_melting_points_at_measured_composition(name, terms):
     row = melting_rows(name)[-1]
     x = float(row["x_solid_in_liquid"])
-    found = sc.melting_depression(mixture(LCVM, "CO2", name), name, P=1e6 * float(row["P_MPa"]), x=[1 - x, x])
-    assert found.T == pytest.approx(float(row["T_thesis_model_K"]), abs=0.05)
+    found = sc.melting_depression(
+        mixture(LCVM, "CO2", name), name, P=1e6 * float(row["P_MPa"]), x=[1 - x, x]
+    )
+    assert pytest.approx(float(row["T_thesis_model_K"]), abs=0.05) == found.T
     assert (found.solubility_term, found.hydrostatic_term) == pytest.approx(terms, abs=0.1)
 
 
 @pytest.mark.parametrize(("name", "limit"), [("naphthalene", 0.6), ("biphenyl", 0.6), (TTBB, 5.2)])
 def test_the_predicted_melting_line(name, limit):
     mix, rows = mixture(LCVM, "CO2", name), melting_rows(name)
-    errors = [sc.melting_point(mix, name, P=1e6 * float(r["P_MPa"])).T - float(r["T_measured_K"]) for r in rows]
+    errors = [
+        sc.melting_point(mix, name, P=1e6 * float(r["P_MPa"])).T - float(r["T_measured_K"])
+        for r in rows
+    ]
     assert np.abs(errors).mean() < limit
 
 
@@ -102,7 +121,10 @@ def test_the_predicted_melting_line(name, limit):
 def test_the_flash_melts_where_the_line_says(model):
     mix = mixture(model, "CO2", "naphthalene")
     T = sc.melting_point(mix, "naphthalene", P=6e6).T
-    cold, warm = (sc.flash(mix, z=[0.8, 0.2], T=T + gap, P=6e6, solids=["naphthalene"]) for gap in (-0.01, 0.01))
+    cold, warm = (
+        sc.flash(mix, z=[0.8, 0.2], T=T + gap, P=6e6, solids=["naphthalene"])
+        for gap in (-0.01, 0.01)
+    )
     assert (len(cold.solids), len(cold.fluids), len(warm.solids), len(warm.fluids)) == (1, 1, 0, 2)
 
 
@@ -121,7 +143,9 @@ def test_a_missing_group_pair_is_named_and_can_be_given():
     with pytest.raises(sc.InputError, match=r"CO2-OH.*psrk"):
         sc.Mixture(["CO2", "ethanol"], LCVM)
     ideal, repelling = (
-        sc.Mixture(["CO2", "ethanol"], LCVM, group_pairs={("OH", "CO2"): pair}).ln_gamma(T=300.0, x=[0.1, 0.9])[0]
+        sc.Mixture(["CO2", "ethanol"], LCVM, group_pairs={("OH", "CO2"): pair}).ln_gamma(
+            T=300.0, x=[0.1, 0.9]
+        )[0]
         for pair in ((0, 0), (500, 100))
     )
     assert repelling > ideal + 0.1
@@ -137,13 +161,18 @@ def test_partial_molar_volumes():
     found = [1e6 * sc.partial_molar_volume(mix, "naphthalene", T=307.2, P=P) for P in PRESSURES]
     assert found == pytest.approx([-2335, -4212, -1407, -354, 99], rel=0.01)
     for P, volume in zip(PRESSURES, found, strict=True):
-        high, low = (np.log(p) + mix.phase(T=307.2, P=p, x=[1, 0]).ln_phi[1] for p in (P + 50, P - 50))
+        high, low = (
+            np.log(p) + mix.phase(T=307.2, P=p, x=[1, 0]).ln_phi[1] for p in (P + 50, P - 50)
+        )
         assert volume == pytest.approx(1e6 * 8.314462618 * 307.2 * (high - low) / 100, rel=1e-5)
 
 
 def test_kirkwood_buff_volumes():
     co2 = sc.Mixture([PAPER_CO2], "pr")
-    found = [1e6 * sc.kirkwood_buff_volume(co2, T=307.2, P=P, sigma12=7.27e-10, alpha12=4.68) for P in PRESSURES]
+    found = [
+        1e6 * sc.kirkwood_buff_volume(co2, T=307.2, P=P, sigma12=7.27e-10, alpha12=4.68)
+        for P in PRESSURES
+    ]
     assert found == pytest.approx([-2926, -5079, -1509, -356, 113], rel=0.01)
 
 
@@ -151,8 +180,12 @@ def test_the_krichevskii_parameter_matches_thermo():
     import thermo
 
     mix = sc.Mixture(["CO2", "naphthalene"], "pr", kij={("CO2", "naphthalene"): 0.1})
-    constants = {f"{key}s": [c.constant(key).value for c in mix.components] for key in ("Tc", "Pc", "omega")}
+    constants = {
+        f"{key}s": [c.constant(key).value for c in mix.components] for key in ("Tc", "Pc", "omega")
+    }
     critical = sc.critical_point(sc.Mixture(["CO2"]))
     state = {"T": critical.T, "V": 1 / critical.phases[0].dens_mol, "kijs": [[0, 0.1], [0.1, 0]]}
     pure, dilute = (thermo.PRMIX(zs=[1 - x, x], **state, **constants).P for x in (0, 1e-6))
-    assert sc.krichevskii_parameter(mix, "naphthalene") == pytest.approx((dilute - pure) / 1e-6, rel=1e-4)
+    assert sc.krichevskii_parameter(mix, "naphthalene") == pytest.approx(
+        (dilute - pure) / 1e-6, rel=1e-4
+    )

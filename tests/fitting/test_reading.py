@@ -15,12 +15,19 @@ SAME = {
     "semicolons and commas": CLEAN.replace(",", ";").replace(".", ","),
     "tabs": CLEAN.replace(",", "\t"),
     "spaces": CLEAN.replace(",", "   "),
-    "title, gaps and a note": "sep=,\nMy runs,,,\n\n" + CLEAN.replace("\nc", "\n,,,\nc") + "Measured twice.\n",
+    "title, gaps and a note": "sep=,\nMy runs,,,\n\n"
+    + CLEAN.replace("\nc", "\n,,,\nc")
+    + "Measured twice.\n",
     "quoted commas": 'solute,T_K,P_MPa,y\ncaffeine,"313,15","12,5","3,1E-05"\nCaffeine ,"323,15",20,"0,00012"',
-    "other units": "Compound,Temperature (\u00b0C),Pressure [bar],y \u00d7 10^5\ncaffeine,40,125,3.1\ncaffeine,50,200,12",
-    "slashes": "T/K,p/kPa,10\u2074 y,name\n313.15,\"12,500\",0.31,caffeine\n323.15,\"20,000\",1.2,caffeine".replace("10\u2074", "10^4"),
+    "other units": "Compound,Temperature (\u00b0C),Pressure [bar],y \u00d7 10^5\n"
+    "caffeine,40,125,3.1\ncaffeine,50,200,12",
+    "slashes": 'T/K,p/kPa,10\u2074 y,name\n313.15,"12,500",0.31,caffeine\n323.15,"20,000",1.2,caffeine'.replace(
+        "10\u2074", "10^4"
+    ),
     "superscripts": "T/K,p/MPa,10\u2074 y,name\n313.15,12.5,0.31,caffeine\n323.15,20,1.2,caffeine",
-    "times ten": CLEAN.replace("0.000031", "3.1\u00d710\u207b\u2075").replace("0.00012", "1.2 x 10^-4"),
+    "times ten": CLEAN.replace("0.000031", "3.1\u00d710\u207b\u2075").replace(
+        "0.00012", "1.2 x 10^-4"
+    ),
     "percent": CLEAN.replace("0.000031", "0.0031%").replace("0.00012", "0.012 %"),
     "gaps": CLEAN + "caffeine,333.15,20,n/a\ncaffeine,333.15,25,0\n",
 }
@@ -74,7 +81,12 @@ def test_a_unit_can_be_given(tmp_path):
 def test_a_researchers_file_without_units():
     data = read_data(reference("files/SCCO2 Drug Solubility Dataset1.csv"))
     first = data.points[0]
-    assert (first.component, first.T, first.P, first.y) == ("Rosuvastatin", 308, pytest.approx(12.16e6), 2.3e-5)
+    assert (first.component, first.T, first.P, first.y) == (
+        "Rosuvastatin",
+        308,
+        pytest.approx(12.16e6),
+        2.3e-5,
+    )
     assert not data.molar_masses
 
 
@@ -88,8 +100,21 @@ def test_a_researchers_file_without_units():
 def test_thermoml_solubilities_match_the_tables(file, table, column):
     from support import reference_rows
 
-    rows = [row for name in table for row in reference_rows(f"measured/{name}.csv") if file in row["reference"]]
-    expected = sorted((float(r["T_K"]), float(r["P_Pa"]), float(r[column]), float(r.get("x_cosolvent_solute_free", 0))) for r in rows)
+    rows = [
+        row
+        for name in table
+        for row in reference_rows(f"measured/{name}.csv")
+        if file in row["reference"]
+    ]
+    expected = sorted(
+        (
+            float(r["T_K"]),
+            float(r["P_Pa"]),
+            float(r[column]),
+            float(r.get("x_cosolvent_solute_free", 0)),
+        )
+        for r in rows
+    )
     points = read_data(reference(f"files/{file}.xml")).points
     found = sorted((p.T, p.P, p.y, round(1 - (p.solvent or {"CO2": 1})["CO2"], 9)) for p in points)
     assert [v for row in found for v in row] == pytest.approx([v for row in expected for v in row])

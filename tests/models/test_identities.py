@@ -60,7 +60,9 @@ def test_gibbs_helmholtz_and_volume(model, T, P, x):
     by_T = (residual(T + 0.01, P) - residual(T - 0.01, P)) / 0.02
     by_P = (gibbs(T, P * 1.0001) - gibbs(T, P * 0.9999)) / (2e-4 * P)
     assert -R * T**2 * by_T == pytest.approx(phase.enth_mol - ideal.enth_mol, rel=1e-6, abs=0.03)
-    assert (gibbs(T - 0.01, P) - gibbs(T + 0.01, P)) / 0.02 == pytest.approx(phase.entr_mol, abs=1e-5)
+    assert (gibbs(T - 0.01, P) - gibbs(T + 0.01, P)) / 0.02 == pytest.approx(
+        phase.entr_mol, abs=1e-5
+    )
     assert by_P == pytest.approx(1 / phase.dens_mol, rel=1e-6)
 
 

@@ -1,6 +1,5 @@
 """Phases that come and go in a state block."""
 
-
 import pyomo.environ as pyo
 import pytest
 from idaes.core.solvers import get_solver
@@ -63,7 +62,10 @@ def test_a_heater_takes_a_liquid_through_two_phases_to_vapour():
         unit.heat_duty.fix(duty)
         sc.solve(m)
         assert_matches_flash(outlet)
-        assert all(pyo.value(outlet.flow_mol_phase[p]) == 0 for p in {"Vap", "Liq"} - set(outlet.phases_present))
+        assert all(
+            pyo.value(outlet.flow_mol_phase[p]) == 0
+            for p in {"Vap", "Liq"} - set(outlet.phases_present)
+        )
         seen.append("+".join(outlet.phases_present))
     assert seen == ["Liq", "Liq", "Vap+Liq", "Vap+Liq", "Vap", "Liq"]
 
@@ -79,10 +81,23 @@ def test_pure_co2_in_a_mixtures_package(T, P):
 
 
 def throttle(state_vars, P):
-    m = flowsheet(packages.SolidSolubilityParameterBlock, model="pr", state_vars=state_vars, **SOLID)
-    m.fs.unit = units.PressureChanger(property_package=m.fs.props, thermodynamic_assumption=units.pressure_changer.ThermodynamicAssumption.adiabatic, compressor=False)
-    inlet, outlet = m.fs.unit.control_volume.properties_in[0], m.fs.unit.control_volume.properties_out[0]
-    for variable, value in zip((*inlet.flow_mol_comp.values(), inlet.temperature, inlet.pressure, outlet.pressure), (1, 0, 298, 6.6e6, P), strict=True):
+    m = flowsheet(
+        packages.SolidSolubilityParameterBlock, model="pr", state_vars=state_vars, **SOLID
+    )
+    m.fs.unit = units.PressureChanger(
+        property_package=m.fs.props,
+        thermodynamic_assumption=units.pressure_changer.ThermodynamicAssumption.adiabatic,
+        compressor=False,
+    )
+    inlet, outlet = (
+        m.fs.unit.control_volume.properties_in[0],
+        m.fs.unit.control_volume.properties_out[0],
+    )
+    for variable, value in zip(
+        (*inlet.flow_mol_comp.values(), inlet.temperature, inlet.pressure, outlet.pressure),
+        (1, 0, 298, 6.6e6, P),
+        strict=True,
+    ):
         variable.fix(value)
     return m, outlet
 
@@ -90,7 +105,9 @@ def throttle(state_vars, P):
 def test_pure_co2_boils_on_an_enthalpy_basis():
     m, outlet = throttle("PH", 3e6)
     sc.solve(m)
-    assert outlet.temperature.value == pytest.approx(sc.bubble_point(sc.Mixture(["CO2"]), P=3e6).T, abs=1e-6)
+    assert outlet.temperature.value == pytest.approx(
+        sc.bubble_point(sc.Mixture(["CO2"]), P=3e6).T, abs=1e-6
+    )
     assert 0.2 < outlet.phase_frac["Vap"].value < 0.7
 
 
@@ -121,14 +138,26 @@ def test_an_optimum_on_a_phase_boundary_ends_there():
     state.pressure.unfix()
     m.cost = pyo.Objective(expr=state.pressure / 1e6 + 100 * state.phase_frac["Vap"])
     sc.solve(m)
-    assert state.pressure.value == pytest.approx(sc.bubble_point(m.fs.props.mixture, x=[0.4, 0.6], T=313.0).P, rel=1e-5)
+    assert state.pressure.value == pytest.approx(
+        sc.bubble_point(m.fs.props.mixture, x=[0.4, 0.6], T=313.0).P, rel=1e-5
+    )
 
 
 def test_a_freed_kij_is_found_again():
-    m = flowsheet(packages.SolidSolubilityParameterBlock, model="pr", kij={("CO2", "naphthalene"): 0.08}, **SOLID)
+    m = flowsheet(
+        packages.SolidSolubilityParameterBlock,
+        model="pr",
+        kij={("CO2", "naphthalene"): 0.08},
+        **SOLID,
+    )
     state = lone_state(m, {"CO2": 0.9, "naphthalene": 0.1}, 308.15, 2e7)
     sc.solve(m)
-    y = sc.solubility(sc.Mixture(["CO2", "naphthalene"], kij={("CO2", "naphthalene"): 0.1}), "naphthalene", T=308.15, P=2e7)
+    y = sc.solubility(
+        sc.Mixture(["CO2", "naphthalene"], kij={("CO2", "naphthalene"): 0.1}),
+        "naphthalene",
+        T=308.15,
+        P=2e7,
+    )
     m.measured = pyo.Constraint(expr=state.mole_frac_phase_comp["Vap", "naphthalene"] == y)
     m.fs.props.kij.unfix()
     sc.solve(m)
@@ -138,7 +167,10 @@ def test_a_freed_kij_is_found_again():
 @pytest.mark.parametrize("way", ["method", "object"])
 def test_saturator_and_collector(way):
     m = flowsheet(packages.SolidSolubilityParameterBlock, **SOLID)
-    m.fs.bed, m.fs.filter = Saturator(property_package=m.fs.props), Collector(property_package=m.fs.props)
+    m.fs.bed, m.fs.filter = (
+        Saturator(property_package=m.fs.props),
+        Collector(property_package=m.fs.props),
+    )
     feed(m.fs.bed.inlet, {"CO2": 1.0}, 308.15, 2e7)
     feed(m.fs.filter.inlet, {"CO2": 1.0, "naphthalene": 0.1}, 308.15, 2e7)
     for unit in (m.fs.bed, m.fs.filter):
@@ -146,16 +178,30 @@ def test_saturator_and_collector(way):
         unit.report()
     sc.solve(m)
     y = sc.solubility(m.fs.props.mixture, "naphthalene", T=308.15, P=2e7)
-    assert m.fs.bed.outlet.flow_mol_comp[0, "naphthalene"].value == pytest.approx(0.9 * y / (1 - y), rel=1e-7)
-    assert m.fs.filter.solid_outlet.flow_mol_comp[0, "naphthalene"].value == pytest.approx(0.1 - y / (1 - y), rel=1e-7)
+    assert m.fs.bed.outlet.flow_mol_comp[0, "naphthalene"].value == pytest.approx(
+        0.9 * y / (1 - y), rel=1e-7
+    )
+    assert m.fs.filter.solid_outlet.flow_mol_comp[0, "naphthalene"].value == pytest.approx(
+        0.1 - y / (1 - y), rel=1e-7
+    )
     assert m.fs.bed.heat_duty[0].value > 0
     assert_units_consistent(m)
 
 
-@pytest.mark.parametrize(("P", "phases"), [(40e6, ("Liq",)), (15e6, ("Liq2", "Liq")), (4.8e6, ("Vap", "Liq2", "Liq")), (1e6, ("Vap", "Liq"))])
+@pytest.mark.parametrize(
+    ("P", "phases"),
+    [
+        (40e6, ("Liq",)),
+        (15e6, ("Liq2", "Liq")),
+        (4.8e6, ("Vap", "Liq2", "Liq")),
+        (1e6, ("Vap", "Liq")),
+    ],
+)
 def test_a_dilute_polymer_by_mass_through_a_heater(P, phases):
     polymer = sc.Polymer("PMMA", Mn=400.0)
-    m = flowsheet(packages.PolymerSaftParameterBlock, components=["CO2", "MMA", polymer], flow_basis="mass")
+    m = flowsheet(
+        packages.PolymerSaftParameterBlock, components=["CO2", "MMA", polymer], flow_basis="mass"
+    )
     m.fs.unit = unit = units.Heater(property_package=m.fs.props)
     for name, flow in {"CO2": 0.54, "MMA": 0.454, "PMMA": 0.0066}.items():
         unit.inlet.flow_mass_comp[0, name].fix(flow)
@@ -178,14 +224,19 @@ def test_the_melting_temperature_is_a_variable():
     state.pressure.unfix()
     melting.fix(338.0)
     sc.solve(m)
-    assert sc.melting_point(m.fs.props.mixture, "naphthalene", P=state.pressure.value).T == pytest.approx(338.0, abs=1e-6)
+    assert (
+        pytest.approx(338.0, abs=1e-6)
+        == sc.melting_point(m.fs.props.mixture, "naphthalene", P=state.pressure.value).T
+    )
     assert_units_consistent(m)
 
 
 def test_a_correlation_is_the_packages_solubility_model():
     correlation = sc.Correlation("chrastil", {"k": 12.5, "a": -4790.0, "b": -63.1}, molar_mass=0.94)
     solute = sc.Component("my cage", correlation=correlation)
-    m = flowsheet(packages.SolidSolubilityParameterBlock, components=["CO2", solute], model="correlation")
+    m = flowsheet(
+        packages.SolidSolubilityParameterBlock, components=["CO2", solute], model="correlation"
+    )
     state = lone_state(m, {"CO2": 0.9, "my cage": 0.1}, 313.15, 12e6)
     sc.solve(m)
     found = pyo.value(state.mole_frac_phase_comp["Vap", "my cage"])

@@ -39,9 +39,14 @@ def test_a_version_1_case(tmp_path, encoding):
     case = settings_of(tmp_path, VERSION_1.replace("\n", "\r\n"), encoding, cosolvent="acetone")
     assert case["cosolvent"] == "acetone"
     assert case["parameters"] == str(tmp_path / "mine.json")
-    assert (case["output"], case["minimum_yield"], case["electricity_price"]) == pytest.approx((1 / 3600, 0.5, 0.1 / 3.6e6))
+    assert (case["output"], case["minimum_yield"], case["electricity_price"]) == pytest.approx(
+        (1 / 3600, 0.5, 0.1 / 3.6e6)
+    )
     assert case["precipitator_temperature"].start == pytest.approx(318.15)
-    assert (case["precipitator_pressure"], case["co2_ratio"]) == (Range(16e6, 16e6, 20e6), Range(20, 20, 20))
+    assert (case["precipitator_pressure"], case["co2_ratio"]) == (
+        Range(16e6, 16e6, 20e6),
+        Range(20, 20, 20),
+    )
 
 
 @pytest.mark.parametrize("name", ["ress", "sas", "cosolvent_extraction", "polymer_stripping"])
@@ -79,5 +84,11 @@ def test_a_keyword_in_celsius_is_refused():
 
 
 def test_a_name_stays_text_in_a_spreadsheet():
-    stream = {"temperature": 300.0, "pressure": 1e5, "flow_mass_comp": {"=1+1": 1.0}, "dens_mass": 1.0, "phase_frac": {"Vap": 1.0}}
-    assert "\"'=1+1, kg/h\"" in streams_csv({"streams": {"feed": stream}})
+    stream = {
+        "temperature": 300.0,
+        "pressure": 1e5,
+        "flow_mass_comp": {"=1+1": 1.0},
+        "dens_mass": 1.0,
+        "phase_frac": {"Vap": 1.0},
+    }
+    assert '"\'=1+1, kg/h"' in streams_csv({"streams": {"feed": stream}})

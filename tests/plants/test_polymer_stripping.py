@@ -15,7 +15,9 @@ def test_the_default_plant(assert_sound):
 def test_more_stages_strip_more():
     residuals = []
     for stages in (1, 2):
-        m = plant.build(stages=stages, polymer="polystyrene", monomer="styrene", model="sanchez-lacombe")
+        m = plant.build(
+            stages=stages, polymer="polystyrene", monomer="styrene", model="sanchez-lacombe"
+        )
         plant.simulate(m)
         residuals.append(plant.result(m)["base_case"]["figures"]["residual_monomer"])
     assert residuals[1] < residuals[0] < 0.02

@@ -34,7 +34,13 @@ def test_nothing_precipitates_on_the_way_to_the_nozzle(optimum):
     fs, streams = optimum.fs, ress.result(optimum)["streams"]
     flows = np.array(list(streams["solution"]["flow_mass_comp"].values()))
     for T in np.linspace(fs.extraction_temperature.value, fs.pre_expansion_temperature.value, 25):
-        state = sc.flash(fs.props.mixture, w=flows / flows.sum(), T=T, P=fs.extraction_pressure.value, solids=["naphthalene"])
+        state = sc.flash(
+            fs.props.mixture,
+            w=flows / flows.sum(),
+            T=T,
+            P=fs.extraction_pressure.value,
+            solids=["naphthalene"],
+        )
         assert len(state.phases) == 1
     assert list(streams["liquid_co2"]["phase_frac"]) == ["Liq"]
     assert list(streams["jet"]["phase_frac"]) == ["Vap", "Sol"]
@@ -44,7 +50,11 @@ def test_duties_are_near_the_reference_equations(optimum):
     from CoolProp.CoolProp import PropsSI
 
     streams = ress.result(optimum)["streams"]
-    h = {k: PropsSI("Hmolar", "T", s["temperature"], "P", s["pressure"], "CO2") for k, s in streams.items() if k in ("mixed_co2", "liquid_co2", "solvent")}
+    h = {
+        k: PropsSI("Hmolar", "T", s["temperature"], "P", s["pressure"], "CO2")
+        for k, s in streams.items()
+        if k in ("mixed_co2", "liquid_co2", "solvent")
+    }
     for first, second in (("mixed_co2", "liquid_co2"), ("liquid_co2", "solvent")):
         ours = streams[second]["enth_mol"] - streams[first]["enth_mol"]
         assert ours == pytest.approx(h[second] - h[first], abs=700)
@@ -57,12 +67,17 @@ def test_five_scattered_starts_agree(optimum, spare):
             variable.fix(rng.uniform(*variable.bounds))
         ress.initialize(spare)
         ress.optimize(spare)
-        assert pyo.value(spare.fs.objective) == pytest.approx(pyo.value(optimum.fs.objective), rel=1e-3)
+        assert pyo.value(spare.fs.objective) == pytest.approx(
+            pyo.value(optimum.fs.objective), rel=1e-3
+        )
 
 
 def test_no_point_of_a_grid_is_better(optimum, spare, study):
     grid = product((315.0, 325.0), (20e6, 28e6), (380.0, 400.0), (3e6, 5e6))
-    designs = [study.simulated(ress, spare, dict(zip(spare.fs._plant.decisions, point, strict=True))) for point in grid]
+    designs = [
+        study.simulated(ress, spare, dict(zip(spare.fs._plant.decisions, point, strict=True)))
+        for point in grid
+    ]
     feasible = [design["objective"] for design in designs if design]
     assert len(feasible) >= 5
     assert min(feasible) > pyo.value(optimum.fs.objective)
@@ -119,7 +134,9 @@ def test_casadis_ipopt_confirms_it_from_nearby(optimum, spare):
     """On all the equations at once, with no help from our own optimiser."""
     ress.optimize(spare)
     plant = spare.fs._plant
-    plant.move_to({name: (1.01 if "pre_exp" in name else 0.99) * v for name, v in plant.values().items()})
+    plant.move_to(
+        {name: (1.01 if "pre_exp" in name else 0.99) * v for name, v in plant.values().items()}
+    )
     ress.simulate(spare)
     plant.optimising()
     p = Program(spare)
@@ -127,18 +144,41 @@ def test_casadis_ipopt_confirms_it_from_nearby(optimum, spare):
     entries = [part.tolist() for part in p.jacobianstructure()]
     order = np.lexsort(entries)
     f = _Function("f", size, p.objective, p.gradient, ca.Sparsity.dense(1, size))
-    g = _Function("g", size, p.constraints, lambda x: p.jacobian(x)[order], ca.Sparsity.triplet(rows, size, *entries))
+    g = _Function(
+        "g",
+        size,
+        p.constraints,
+        lambda x: p.jacobian(x)[order],
+        ca.Sparsity.triplet(rows, size, *entries),
+    )
     x = ca.MX.sym("x", size)
-    options = {"hessian_approximation": "limited-memory", "print_level": 0, "sb": "yes", "tol": 1e-6, "max_iter": 200, "mu_init": 1e-4, "mu_strategy": "monotone", "bound_push": 1e-6}
-    solver = ca.nlpsol("peer", "ipopt", {"x": x, "f": f(x), "g": g(x)}, {"ipopt": options, "print_time": False})
-    found = solver(x0=p.start, lbx=p.bounds[0], ubx=p.bounds[1], lbg=p.row_bounds[0], ubg=p.row_bounds[1])
+    options = {
+        "hessian_approximation": "limited-memory",
+        "print_level": 0,
+        "sb": "yes",
+        "tol": 1e-6,
+        "max_iter": 200,
+        "mu_init": 1e-4,
+        "mu_strategy": "monotone",
+        "bound_push": 1e-6,
+    }
+    solver = ca.nlpsol(
+        "peer", "ipopt", {"x": x, "f": f(x), "g": g(x)}, {"ipopt": options, "print_time": False}
+    )
+    found = solver(
+        x0=p.start, lbx=p.bounds[0], ubx=p.bounds[1], lbg=p.row_bounds[0], ubg=p.row_bounds[1]
+    )
     assert solver.stats()["success"]
-    assert float(found["f"]) / p.objective_weight == pytest.approx(pyo.value(optimum.fs.objective), rel=1e-3)
+    assert float(found["f"]) / p.objective_weight == pytest.approx(
+        pyo.value(optimum.fs.objective), rel=1e-3
+    )
 
 
 def test_an_infeasible_case_names_the_conflict_and_keeps_the_base_case():
     m = ress.build(melting_margin=30.0)
-    with pytest.raises(sc.InfeasibleError, match="solid_in_saturator.*extraction_temperature min") as caught:
+    with pytest.raises(
+        sc.InfeasibleError, match=r"solid_in_saturator.*extraction_temperature min"
+    ) as caught:
         ress.optimize(m)
     assert "solid_in_saturator" in caught.value.conflicts
     assert ress.result(m)["optimum"] is None

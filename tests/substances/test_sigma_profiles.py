@@ -18,7 +18,10 @@ def test_shipped_profiles_record_their_recipe():
 
 @pytest.mark.parametrize("name", ["CO2", "ethanol", "acetone", "water"])
 def test_shipped_profiles_are_close_to_the_reference_ones(name):
-    ours, theirs = sc.Component(name)._profile(), sc.read_sigma_profile(reference(f"cosmosac/{name}.sigma"))
+    ours, theirs = (
+        sc.Component(name)._profile(),
+        sc.read_sigma_profile(reference(f"cosmosac/{name}.sigma")),
+    )
     assert ours.area == pytest.approx(theirs.area, rel=0.04)
     assert np.abs(np.cumsum(ours.areas - theirs.areas, axis=1)).max() < 0.08 * theirs.area
 
