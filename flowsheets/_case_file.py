@@ -13,6 +13,7 @@ from scco2_flowsheets._settings import Setting
 from scco2_props._storage import read_text
 from scco2_props.errors import InputError
 from scco2_props.substances.constants import suggestion
+from scco2_props.substances.names import normalized
 
 FORMAT, VERSION = "scco2-case", 1
 _SECTIONS = {
@@ -32,9 +33,14 @@ def read_case(path: str | os.PathLike[str], flowsheet: str, settings: Sequence[S
         raise InputError(
             f'{path} is not valid TOML: {error}. Put values with units in quotes, like "40 C".'
         ) from error
+    if not content:
+        raise InputError(
+            f"{path} sets nothing. `scco2 case {flowsheet}` prints a case to start from."
+        )
     header = {"format": FORMAT, "version": VERSION, "flowsheet": flowsheet}
     for key, expected in header.items():
-        if (found := content.pop(key, expected)) != expected:
+        found = content.pop(key, expected)
+        if normalized(str(found)) != str(expected):
             fix = " Upgrade scco2-props." if key == "version" else ""
             raise InputError(f"{path} has {key} = {found!r}, but {expected!r} is needed.{fix}")
     known, values = {setting.name: setting for setting in settings}, {}

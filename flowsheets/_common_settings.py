@@ -85,3 +85,6 @@ MISCIBILITY_MARGIN = specification(
     "Pressure above that at which CO2 and the solvent mix in all proportions",
     q.PRESSURE_GAP,
 )
+BOILING_MARGIN = specification(
+    "boiling_margin", "5 K", "Of a separator above CO2's boiling point", q.TEMPERATURE_GAP
+)

@@ -1,12 +1,14 @@
 """Stock IDAES units, each with the specification that every plant here gives it."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
 from idaes.core.util.math import smooth_min
 from idaes.models import unit_models as stock
 from idaes.models.unit_models.pressure_changer import ThermodynamicAssumption
+from scco2_flowsheets._curves import condensing_temperature, curve, pure_co2
 from scco2_flowsheets._guards import MeltGuard
 from scco2_flowsheets._plant import Need, Plant, state_at
 
@@ -19,6 +21,7 @@ u = pyo.units
 Place = tuple[float, float]
 AMBIENT_T, AMBIENT_P = 298.15, 101325.0
 _OWN_TEMPERATURE = stock.EnergySplittingType.equal_temperature
+_FIRM = 30.0  # so that the search for a feasible design gives this up last
 _LEAST_LIQUID = 1e-4  # of the moles that enter a separator
 
 
@@ -172,3 +175,12 @@ def solubility(plant: Plant, T: Any, P: Any, solvent: dict[str, float]) -> float
     if found := fluid.first_root("stable"):
         return float(found.state.x[solute])
     raise NoSolutionError(f"{mixture.names[solute]} melts at {T:.1f} K and {P / 1e6:.3g} MPa.")
+
+
+def keep_co2_gaseous(plant: Plant, name: str, T: Any, P: Any) -> None:
+    """Close to its boiling point, CO2 leaves a separator with the liquid."""
+    boiling = partial(condensing_temperature, pure_co2(plant))
+    gap = T - curve(plant, f"co2_boiling_point_in_{name}", boiling, P, "K")
+    text = f"{name.replace('_', ' ').capitalize()} is above CO2's boiling point"
+    least = plant.fs.boiling_margin
+    plant.limit(f"gas_in_{name}", text, gap, q.TEMPERATURE_GAP, least=least, weight=_FIRM)

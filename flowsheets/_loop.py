@@ -73,4 +73,9 @@ def guess_loop(plant: Plant, circulation: float, P: Any, traces: Mapping[str, fl
 
 def above_boiling(plant: Plant, T: float, P: float) -> float:
     """T, or if that is too cold for a separator at P to hold vapour, a warmer one."""
-    return max(T, condensing_temperature(pure_co2(plant), min(P, 7e6)) + 6)
+    return max(
+        T,
+        condensing_temperature(pure_co2(plant), min(P, 7e6))
+        + pyo.value(plant.fs.boiling_margin)
+        + 1,
+    )

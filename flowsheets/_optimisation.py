@@ -1,7 +1,7 @@
 """Optimising a simulated plant, or finding which of its specifications conflict."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import pyomo.environ as pyo
@@ -118,6 +118,13 @@ def _conflict(plant: Plant) -> InfeasibleError:
 
 
 def _descend(plant: Plant, seeking_feasibility: bool) -> Any:
+    with ExitStack() as stack:
+        for state in _with_twins(plant, [plant.streams[name] for name in plant.bystanders]):
+            stack.enter_context(state._phase_keeper.idle())
+        return _rounds(plant, seeking_feasibility)
+
+
+def _rounds(plant: Plant, seeking_feasibility: bool) -> Any:
     """Solve within a box about the last good point, which shrinks whenever a solve fails."""
     bounds = {name: v.bounds for name, v in plant.decisions.items() if not v.fixed}
     shortfalls = [s.block.shortfall for s in plant.specifications.values() if seeking_feasibility]
@@ -181,11 +188,14 @@ def _verify(plant: Plant) -> None:
 
 
 def _guarded(plant: Plant) -> list[Any]:
-    """Each stream with a pinned need, and the states that arcs make equal to it."""
-    states = [need.state for need in plant.needs if need.pinned]
+    return _with_twins(plant, [need.state for need in plant.needs if need.pinned])
+
+
+def _with_twins(plant: Plant, states: list[Any]) -> list[Any]:
+    """These states, and those that arcs make equal to them."""
     for arc in plant.arcs:
         ends = [state_at(port) for port in arc.ports]
-        states += ends if any(end in states for end in ends) else []
+        states += [end for end in ends if end not in states] * any(end in states for end in ends)
     return states
 
 

@@ -96,6 +96,8 @@ class Plant:
         self.decisions: dict[str, Any] = {}
         self.specifications: dict[str, Specification] = {}
         self.needs: list[Need] = []
+        #: Streams whose temperature and phases no equation uses; the optimiser skips their flash.
+        self.bystanders: list[str] = []
         self.figures: dict[str, Figure] = {}
         self.work: list[Any] = []
         self.heat: list[tuple[Any, Any]] = []  # each duty, with the state that it leaves
@@ -176,12 +178,20 @@ class Plant:
         return found
 
     def limit(
-        self, name: str, text: str, value: Any, kind: q.Kind, *, least: Any = None, most: Any = None
+        self,
+        name: str,
+        text: str,
+        value: Any,
+        kind: q.Kind,
+        *,
+        least: Any = None,
+        most: Any = None,
+        weight: float = 1.0,
     ) -> None:
         """Specify that `value` is at `least`, or at `most`, so much."""
         bound = most if least is None else least
         typical = _TYPICAL_MARGIN.get(kind.si) or min(max(abs(pyo.value(bound)), 1e-7), 0.1)
-        excess = (value - bound) / (typical * PYOMO_UNITS[kind.si])
+        excess = weight * (value - bound) / (typical * PYOMO_UNITS[kind.si])
         found = self.specify(name, text, -excess if least is None else excess)
         found.shown = found.shown or (Figure(value, kind), Figure(bound, kind))
 

@@ -64,6 +64,7 @@ _SETTINGS = [
     ),
     common.MISCIBILITY_MARGIN,
     *common.BED,
+    common.BOILING_MARGIN,
     *common.LOOP,
     *common.UTILITY_PRICES,
     *common.SOLVENT_PRICES,
@@ -117,6 +118,8 @@ def _assemble(case: dict[str, Any]) -> Any:
         plant.connect(f"let_down_{n}", valve.outlet, reheater.inlet)
         plant.connect(f"{stage}_feed", reheater.outlet, separator.inlet)
         extracts.append(plant.product(f"extract_{n}", separator.liquid))
+        equipment.keep_co2_gaseous(plant, stage, fs.component(f"{stage}_temperature"), pressure)
+        plant.bystanders.append(f"let_down_{n}")
         name, gas = f"gas_{n}", separator.gas
     _loop.close_loop(plant, name, gas, (0, len(stages)))
 

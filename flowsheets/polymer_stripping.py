@@ -45,6 +45,7 @@ _SETTINGS = [
     common.specification(
         "minimum_recovery", "50 %", "Share of the fed monomer that is collected", q.FRACTION
     ),
+    common.BOILING_MARGIN,
     *common.LOOP,
     *common.UTILITY_PRICES,
     common.price("monomer_price", "2 /kg", "Of monomer that is not collected"),
@@ -120,6 +121,7 @@ def _assemble(case: dict[str, Any]) -> Any:
         q.FRACTION,
         least=fs.minimum_recovery,
     )
+    equipment.keep_co2_gaseous(plant, "separator", fs.separator_temperature, fs.separator_pressure)
     plant.guess, plant.repair = partial(_guess, plant, mixers[:-1]), partial(_repair, plant)
     plant.corners = [{"separator_temperature": 0.0, "separator_pressure": 0.0, "co2_ratio": 0.0}]
     plant.notes.append(

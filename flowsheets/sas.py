@@ -1,6 +1,7 @@
 """Supercritical antisolvent precipitation: a solution sprayed into CO2, for the least cost."""
 
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from scco2_props.unit_models import Collector
 __all__ = ["build", "initialize", "optimize", "result", "simulate"]
 
 u = pyo.units
+_RECYCLED_SOLVENT = 0.008  # by mass; on the high side, since it is what makes a solute oil out
 _SETTINGS = [
     *common.substance_settings("naproxen", "prsv-mhv1-cosmosac"),
     Setting("cosolvent", "ethanol", "The solvent of the feed solution"),
@@ -54,6 +56,7 @@ _SETTINGS = [
         "feed_saturation", "90 %", "The feed's highest fugacity over the solid's", q.FRACTION
     ),
     common.MISCIBILITY_MARGIN,
+    common.BOILING_MARGIN,
     *common.LOOP,
     *common.UTILITY_PRICES,
     *common.SOLVENT_PRICES,
@@ -127,6 +130,8 @@ def _assemble(case: dict[str, Any]) -> Any:
     MeltGuard.of_stream(
         plant, "no_oiling_out", "The solute comes out solid, not as an oil", suspension
     )
+    equipment.keep_co2_gaseous(plant, "separator", fs.separator_temperature, fs.separator_pressure)
+    plant.bystanders = ["spray", "let_down"]
     plant.guess, plant.repair = partial(_guess, plant), partial(_repair, plant)
     thin = {"precipitator_pressure": 0.0, "separator_pressure": 0.0}
     plant.corners = [thin | {"precipitator_temperature": side} for side in (0.0, 1.0)]
@@ -162,7 +167,7 @@ def _guess(plant: Plant) -> None:
     plant.feeds["solution"]._phase_keeper.set(
         {solvent: flows[1], solute: flows[2]}, equipment.AMBIENT_T, equipment.AMBIENT_P
     )
-    _loop.guess_loop(plant, flows[0], fs.separator_pressure, {solvent: 2e-3, solute: 1e-10})
+    _loop.guess_loop(plant, flows[0], fs.separator_pressure, {solvent: 4e-3, solute: 1e-10})
 
 
 def _repair(plant: Plant, values: dict[str, float]) -> dict[str, float]:
@@ -171,21 +176,21 @@ def _repair(plant: Plant, values: dict[str, float]) -> dict[str, float]:
     fs, mixture = plant.fs, plant.mixture
     lowest = pyo.value(fs.miscibility_pressure + fs.miscibility_margin)
     T, P = values["precipitator_temperature"], max(values["precipitator_pressure"], lowest)
-    w, ratios = _strongest_feed(plant), np.geomspace(fs.co2_ratio.lb, fs.co2_ratio.ub, 7).tolist()
+    ratios = np.geomspace(fs.co2_ratio.lb, fs.co2_ratio.ub, 6).tolist()
+    designs = list(product([_strongest_feed(plant) / thinner for thinner in (1, 3)], ratios))
 
-    def solid_yield(ratio: float) -> float:
-        moles = np.array([ratio, 1 - w, w]) / mixture._molar_masses
+    def solid_yield(design: tuple[float, float]) -> float:
+        w, ratio = design
+        moles = np.array([ratio, 1 - w + _RECYCLED_SOLVENT * ratio, w]) / mixture._molar_masses
         found = flash_tp(mixture, moles / moles.sum(), T, P, [2])
-        return (
-            found.solids[0].fraction * moles.sum()
-            if len(found.fluids) == 1 == len(found.solids)
-            else 0.0
-        )
+        works = len(found.fluids) == 1 == len(found.solids)
+        return found.solids[0].fraction * moles.sum() / moles[2] if works else 0.0
 
+    w, ratio = max(designs, key=solid_yield)
     return values | {
         "feed_concentration": w,
         "precipitator_pressure": P,
-        "co2_ratio": max(ratios, key=solid_yield),
+        "co2_ratio": ratio,
         "separator_temperature": _loop.above_boiling(
             plant, values["separator_temperature"], values["separator_pressure"]
         ),

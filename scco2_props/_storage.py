@@ -5,9 +5,10 @@ import os
 import re
 import sys
 import uuid
+import warnings
 from pathlib import Path
 
-from scco2_props.errors import InputError
+from scco2_props.errors import EstimateWarning, InputError
 
 
 def read_text(path: str | os.PathLike[str], most_bytes: int) -> str:
@@ -25,6 +26,13 @@ def read_text(path: str | os.PathLike[str], most_bytes: int) -> str:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
+        if re.search(r"[^\x00-\x7f\xa0\xb0\xb2\xb3\xb5\xba\xd7]", text):  # more than signs in units
+            warnings.warn(
+                f"{path} is not UTF-8, and is read as Windows-1252. If names come out garbled, "
+                "save it as UTF-8.",
+                EstimateWarning,
+                stacklevel=2,
+            )
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
 
 

@@ -36,7 +36,7 @@ class ConvergenceError(Scco2Error):
 
 
 class EstimateWarning(UserWarning):
-    """A result rests on an estimated or missing parameter."""
+    """A result rests on an estimate, an assumption or a missing parameter."""
 
 
 class RangeWarning(UserWarning):

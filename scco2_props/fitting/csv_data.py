@@ -15,7 +15,7 @@ from scco2_props.fitting import measurements as kinds
 from scco2_props.fitting.columns import understood
 from scco2_props.fitting.data_set import DataSet
 from scco2_props.substances.correlations import CO2_MOLAR_MASS
-from scco2_props.substances.names import identify
+from scco2_props.substances.names import identify, normalized
 
 Row = dict[str, float]
 _PLAUSIBLE = {"T": (200.0, 700.0), "P": (1e3, 3e8)}
@@ -41,7 +41,12 @@ def read_csv(
             f"{path} has no header with a temperature and a pressure in known units. Head the "
             "columns like: solute, T_K, P_MPa, y. docs/fitting.md lists the others."
         )
-    return _Reader(table, units).data(name or Path(path).stem, molar_mass)
+    reader = _Reader(table, units)
+    if not any(reader.texts.get("name", ())):
+        reader.texts["name"] = [name or Path(path).stem] * len(table.rows)
+        if not name and not any(key.startswith(("x_of", "w_of")) for key in reader.values):
+            reader.found.notes.append("No substance is named, so the file's name is taken for it.")
+    return reader.data(molar_mass)
 
 
 class _Reader:
@@ -96,9 +101,9 @@ class _Reader:
                 f"{key} has no unit in the header; its values show it is {unit}."
             )
 
-    def data(self, default_name: str, molar_mass: float | None) -> DataSet:
+    def data(self, molar_mass: float | None) -> DataSet:
         make, skipped, spellings = self._maker(), [], {}  # type: ignore[var-annotated]
-        names = self.texts.get("name", [default_name] * len(self.table.rows))
+        names = self.texts["name"]
         for n, (line, _) in enumerate(self.table.rows):
             row = {key: v for key, values in self.values.items() if (v := values[n]) is not None}
             if not row:  # a note under the table
@@ -106,7 +111,7 @@ class _Reader:
             try:
                 if not names[n]:
                     raise InputError("it names no substance.")
-                name = spellings.setdefault(" ".join(names[n].lower().split()), names[n])
+                name = spellings.setdefault(normalized(names[n]).rstrip("."), names[n])
                 if mass := molar_mass or row.get("molar_mass"):
                     self.found.molar_masses.setdefault(name, mass)
                 _check(row)

@@ -1,7 +1,8 @@
 """Keeping a state block on the phases that the numeric flash finds."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +20,7 @@ from scco2_props.packages.properties import mean_over_phases, phase_share, rewri
 
 DEFAULT_STATE = {"flow": 1.0, "T": 298.15, "P": 101325.0}
 _NO_FLOW = 1e-13  # mol/s
+_IDLE_T = 700.0  # K; hot enough for one density root at any pressure
 _LONGEST_STEP = 60.0  # K
 _TRACE = 1e-6  # amounts are judged relative to a component's total, or to this if that is less
 _NEGLIGIBLE = 1e-6  # a phase that holds less than this share of every component is left out
@@ -106,6 +108,26 @@ class StreamKeeper(Keeper):
                 if self._distance(other, z) + abs(other.T / found.T - 1) < distance:
                     return other
         return found
+
+    @contextmanager
+    def idle(self) -> Iterator[None]:
+        """Pass flows and enthalpy on with no flash, for a P-H state whose phases nothing uses."""
+        b, (z, _) = self.block, self._feed()
+        T, H = b.temperature.value, b.enth_mol.value
+        self._arrange(Phases(("Vap",)))
+        self._load(z, [(b.params.mixture._fluid.state(_IDLE_T, b.pressure.value, z), 1.0)])
+        b.enth_mol.set_value(H)
+        b.temperature.fix(_IDLE_T)
+        b.enth_mol_eqn.deactivate()
+        self.pinned = True
+        try:
+            yield
+        finally:
+            self.pinned = False
+            b.enth_mol_eqn.activate()
+            b.temperature.unfix()
+            b.temperature.set_value(T)
+        self.restart()
 
     def follow(self, keep_enthalpy: bool) -> None:
         try:

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from scco2_props.equations.keeper import Keeper, disagreeing, dropped_vanishing_phases, keepers_in
 from scco2_props.equilibrium.compiled import Array
 from scco2_props.errors import ConvergenceError, NoSolutionError, Scco2Error
 from scco2_props.solver.program import Program
 from scco2_props.solver.snapshot import Snapshot
+from scco2_props.solver.sparse_lu import factorised
 
 _MAX_STEPS = 20
 _CONVERGED = 1e-10  # scaled residual
@@ -78,14 +78,8 @@ def _while_contracting(program: Program, tolerance: float) -> tuple[Array, bool]
 
 def solve_linear(matrix: sparse.csr_array, right: Array) -> Array:
     """The solution, or where a stream is empty and the matrix singular, the shortest one."""
-    try:
-        solution = splu(sparse.csc_matrix(matrix)).solve(right)
-        if np.abs(solution).max() < 1e10:
-            return solution
-    except RuntimeError:
-        pass
-    normal = matrix.T @ matrix + 1e-12 * sparse.eye_array(matrix.shape[1])
-    try:
-        return splu(sparse.csc_matrix(normal)).solve(matrix.T @ right)
-    except RuntimeError as error:
-        raise ConvergenceError("The model's equations are singular here.") from error
+    if (factors := factorised(matrix)) and np.abs(solution := factors.solve(right)).max() < 1e10:
+        return solution
+    if factors := factorised(matrix.T @ matrix + 1e-12 * sparse.eye_array(matrix.shape[1])):
+        return factors.solve(matrix.T @ right)
+    raise ConvergenceError("The model's equations are singular here.")

@@ -13,18 +13,19 @@ import numpy as np
 from pyomo.opt import SolverResults, TerminationCondition
 from scipy import sparse
 from scipy.optimize import minimize, nnls
-from scipy.sparse.linalg import splu
 
 from scco2_props.equations.keeper import keepers_in
 from scco2_props.equilibrium.compiled import Array
 from scco2_props.errors import InputError
 from scco2_props.solver.bundled import results_of
 from scco2_props.solver.program import Program
+from scco2_props.solver.sparse_lu import factorised
 
 _CONVERGED = 1e-11
 _FEASIBLE = 1e-7
 _MAX_NEWTON_STEPS = 12
 _MAX_HALVINGS = 4
+_MAX_LOSSES = 4
 _MAX_RESTARTS = 12
 
 
@@ -92,17 +93,21 @@ class _Space:
         """SLSQP, restarted from its best point until it stays there; in a smaller box if it gets lost."""
         best = self._solved(self.program.start)
         self._known.append(best)
-        reach = 0.3
+        reach, losses = 0.3, 0
         for _ in range(_MAX_RESTARTS if self._chosen.size else 0):
             low = np.maximum(best.decisions - reach, 0.0)
             high = np.where(self._top > 1, np.inf, np.minimum(best.decisions + reach, 1.0))
             low = np.where(self._top > 1, 0.0, low)
             try:
-                found = self._slsqp(best, low, high)
+                found = self._onto_constraints(best)
+                if not _is_stationary(found, self._top):
+                    found = self._onto_constraints(self._slsqp(found, low, high))
             except _LostError:
-                found, reach = None, reach / 3
+                found, reach, losses = None, reach / 3, losses + 1
             if found is None or found.margins.min(initial=0) < -_FEASIBLE:
                 best = min(self._known, key=_merit)
+                if losses == _MAX_LOSSES:
+                    break
                 reach = max(reach * 0.7, 1e-4) if found is None else min(2 * reach, 1.0)
                 continue
             best = found
@@ -110,6 +115,20 @@ class _Space:
                 return best, True
             reach = min(2 * reach, 1.0)
         return best, not self._chosen.size
+
+    def _onto_constraints(self, point: _Point) -> _Point:
+        """Mend a small violation directly: SLSQP's line search stalls on one beside an optimum."""
+        for _ in range(3):
+            if not -1e-2 < point.margins.min(initial=0) < -1e-10:
+                break
+            active = point.margins < 1e-6
+            free = (point.decisions > 1e-7) & (point.decisions < self._top - 1e-7)
+            step, slopes = np.zeros(free.size), point.margin_slopes[np.ix_(active, free)]
+            step[free] = np.linalg.lstsq(slopes, -point.margins[active])[0]
+            if not 0 < np.abs(step).max() < 0.01:
+                break
+            point = self._at(np.clip(point.decisions + step, 0.0, self._top))
+        return point
 
     def _slsqp(self, start: _Point, low: Array, high: Array) -> _Point:
         margins = {
@@ -124,7 +143,7 @@ class _Space:
             method="SLSQP",
             bounds=list(zip(low, high, strict=True)),
             constraints=[margins] if start.margins.size else [],
-            options={"ftol": 1e-10, "maxiter": 40},
+            options={"ftol": 1e-9, "maxiter": 25},
         )
         return self._at(np.clip(found.x, low, high))
 
@@ -159,9 +178,7 @@ class _Space:
                 break
             whole = p.jacobian_matrix(x)
             equations = sparse.csc_matrix(whole[p.equalities])
-            try:
-                factors = splu(equations[:, self._others])
-            except RuntimeError:
+            if not (factors := factorised(equations[:, self._others])):
                 break
             if errors[-1] < _CONVERGED or errors[-2] / 2 < errors[-1] < 100 * _CONVERGED:
                 slopes = np.zeros((x.size, self._chosen.size))
@@ -206,6 +223,8 @@ def _merit(point: _Point) -> float:
 
 def _is_stationary(point: _Point, top: Array) -> bool:
     """The first-order conditions: the active constraints, with no negative weight, give the gradient."""
+    if point.margins.min(initial=0) < -_FEASIBLE:
+        return False
     unit = np.eye(top.size)
     active = np.vstack(
         [
@@ -215,4 +234,4 @@ def _is_stationary(point: _Point, top: Array) -> bool:
             0 * unit[:1],
         ]
     )
-    return bool(nnls(active.T, point.gradient, maxiter=1000)[1] < 1e-4)
+    return bool(nnls(active.T, point.gradient, maxiter=1000)[1] < 1e-3)

@@ -1,6 +1,7 @@
 """From a name or CAS number, as people type it, to one chemical."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cache
 
@@ -28,7 +29,7 @@ class Identity:
 
 def normalized(name: str) -> str:
     """The form in which two spellings of a name compare equal."""
-    return re.sub(r"[\s_]+", " ", name).strip().lower()
+    return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", name)).strip().lower()
 
 
 @cache
