@@ -5,7 +5,7 @@ from html import escape
 import numpy as np
 from scco2_flowsheets._plant import Plant
 
-_PITCH, _BOX = np.array([150.0, 92.0]), np.array([102.0, 42.0])
+_PITCH, _BOX = np.array([150.0, 92.0]), np.array([108.0, 42.0])
 _BORDER = np.array([70.0, 32.0])
 _ARROW_HEAD = (
     '<marker id="head" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="6" markerHeight="6" '
@@ -66,7 +66,11 @@ def _edge(centre: np.ndarray, towards: np.ndarray) -> np.ndarray:
 
 def _arrow(start: np.ndarray, end: np.ndarray, label: str) -> str:
     way = (end - start) / np.linalg.norm(end - start)
-    beside = start + 0.4 * (end - start) + 10 * np.array([abs(way[1]), -abs(way[0])])
+    beside = (
+        start
+        + (0.22 if abs(way).min() > 0.1 else 0.4) * (end - start)
+        + 10 * np.array([abs(way[1]), -abs(way[0])])
+    )
     ends = f'x1="{start[0]:.0f}" y1="{start[1]:.0f}" x2="{end[0]:.0f}" y2="{end[1]:.0f}"'
     line = f'<line {ends} marker-end="url(#head)"/>'
     return line + _text(beside, label, "number")

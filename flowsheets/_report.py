@@ -80,24 +80,40 @@ def _phase_diagram(plant: Plant, result: dict[str, Any]) -> Any:
     }
     points = np.array(list(places.values()))
     axes.plot(*points.T, "o", color="#b03a1e", markersize=4, label="streams, by number")
-    span, groups = np.ptp(np.vstack([points, [boiling[0], 0]]), axis=0), {}  # type: ignore[var-annotated]
-    for n, point in enumerate(
-        points, start=1
-    ):  # streams that would print over each other share a label
-        near = next(
-            (at for at in groups if (np.abs(point - at) / span < (0.07, 0.035)).all()), tuple(point)
+    axes.margins(0.1)
+    axes.set_xlim(left=points[:, 0].min() - 25)
+    _label(axes, points)
+    axes.figure.legend(fontsize="small", loc="outside lower center", ncols=2)
+    return axes.figure
+
+
+def _label(axes: Any, points: np.ndarray) -> None:
+    """Streams at one point share a label, which goes above or below, wherever there is room."""
+    span = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)
+    groups: dict[tuple[float, ...], list[str]] = {}
+    for n, point in enumerate(points, start=1):
+        same = (at for at in groups if np.abs((point - at) / span).max() < 0.012)
+        groups.setdefault(next(same, tuple(point)), []).append(str(n))
+    taken: list[np.ndarray] = []
+    for at, numbers in sorted(groups.items()):
+        text = (
+            ", ".join(numbers) if len(numbers) < 4 else f"{numbers[0]} and {len(numbers) - 1} more"
         )
-        groups.setdefault(near, []).append(str(n))
-    for at, numbers in groups.items():
-        rows = (", ".join(numbers[n : n + 5]) for n in range(0, len(numbers), 5))
+        places = [
+            np.array(at) + [0, rise] * span for rise in (0.05, -0.06, 0.11, -0.12, 0.17, -0.18)
+        ]
+        free = (
+            p for p in places if all((np.abs((p - t) / span) > (0.1, 0.045)).any() for t in taken)
+        )
+        taken.append(next(free, places[0]))
+        leader = {"arrowstyle": "-", "color": "#b03a1e", "linewidth": 0.5, "shrinkA": 0}
         axes.annotate(
-            "\n".join(rows),
+            text,
             at,
-            xytext=(4, 4),
-            textcoords="offset points",
+            taken[-1],
+            ha="center",
+            va="center",
             fontsize=8,
             color="#b03a1e",
+            arrowprops=leader,
         )
-    axes.margins(0.08)
-    axes.legend(fontsize="small", loc="upper left")
-    return axes.figure

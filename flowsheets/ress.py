@@ -117,7 +117,7 @@ def _keep_the_bed_solid(plant: Plant) -> None:
         gap = _curves.curve(plant, f"melting_point_in_{name}", melting, P, "K") - T
         text = f"The {name} is below the melting curve"
         plant.limit(f"solid_in_{name}", text, gap, q.TEMPERATURE_GAP, least=fs.melting_margin)
-    plant.boundaries["melting curve"] = _curves.along_pressure(
+    plant.boundaries["lowest melting point up to this pressure"] = _curves.along_pressure(
         melting, 1e5, fs.extraction_pressure.ub
     )
 
