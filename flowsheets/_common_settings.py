@@ -33,6 +33,13 @@ def substance_settings(solute: str, model: str) -> list[Setting]:
         Setting("solute", solute, "The solid, by name or CAS number"),
         Setting("output", "1 kg/h", "Solute in the product", q.MASS_FLOW),
         *model_settings(model),
+        Setting(
+            "kij",
+            None,
+            "Of CO2 and the solute, in place of any in a file",
+            q.NUMBER,
+            limits=(-1, 1),
+        ),
         Setting("sigma_profile", None, "The solute's .sigma or .cosmo file", is_file=True),
     ]
 

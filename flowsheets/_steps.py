@@ -47,7 +47,8 @@ def mixture_of(case: dict[str, Any], *solvents: Any, solute: bool = True) -> Mix
     if solute:
         records = [read_parameter_file(file) for file in files]
         components.append(named(case["solute"], records, sigma_profile=case["sigma_profile"]))
-    return Mixture(components, case["model"], parameters=files)
+    kij = None if case.get("kij") is None else {("CO2", case["solute"]): case["kij"]}
+    return Mixture(components, case["model"], parameters=files, kij=kij)
 
 
 def initialize(m: Any) -> None:

@@ -35,7 +35,7 @@ _SETTINGS = [
         "extractor_pressure", q.PRESSURE, "In the extractor", "20 MPa", "10 MPa", "30 MPa"
     ),
     common.decision(
-        "cosolvent_fraction", q.FRACTION, "Mole fraction entering the extractor", 0.05, 0.02, 0.15
+        "cosolvent_fraction", q.FRACTION, "Mole fraction entering the extractor", 0.05, 0.005, 0.15
     ),
     *(
         setting
@@ -57,7 +57,7 @@ _SETTINGS = [
         )
     ),
     common.specification(
-        "minimum_recovery", "95 %", "Share of the cosolvent that the separators collect", q.FRACTION
+        "minimum_recovery", "90 %", "Share of the cosolvent that the separators collect", q.FRACTION
     ),
     common.specification(
         "recycle_cosolvent", "0.3 %", "Highest mole fraction in the recycled CO2", q.FRACTION

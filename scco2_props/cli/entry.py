@@ -50,6 +50,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             with redirect_stdout(sys.stderr):  # IDAES and Pyomo log there
                 output = options.command(options)
         except Scco2Error as error:
+            # A missing kij is the likeliest reason why a state or a plant does not exist.
+            for warning in caught if not isinstance(error, InputError) else ():
+                if str(warning.message).startswith("No kij"):
+                    print(f"warning: {warning.message}", file=sys.stderr)
+                    break
             return _report(error, as_json)
         except SystemExit as done:  # after --help or --version
             return int(done.code or 0)

@@ -89,7 +89,7 @@ def resolve_pairs(
     if missing and needs_kij:
         warnings.warn(
             f"No kij has been fitted for {', '.join(missing)} with {variant}, so it is zero, and "
-            "solubilities may be wrong tenfold or more. Fit one with `scco2 fit`, or give kij=.",
+            "solubilities may be wrong tenfold or more. Fit one with `scco2 fit`, or give a kij.",
             EstimateWarning,
             stacklevel=3,
         )

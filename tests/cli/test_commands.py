@@ -103,3 +103,10 @@ def test_from_measurements_to_a_plant_in_two_commands(capsys, tmp_path):
     assert code == 0, err
     assert json.loads(out)["status"] == "optimal"
     assert (tmp_path / "fit.png").stat().st_size > 10_000
+
+
+def test_a_solute_with_no_kij_says_so_and_takes_one(capsys):
+    code, _, err = run(capsys, "run ress --solute phenanthrene --simulate --quiet")
+    assert code == 1
+    assert "No kij" in err
+    assert run(capsys, "run ress --solute phenanthrene --kij 0.12 --simulate --quiet")[0] == 0
