@@ -2,4 +2,5 @@ import sys
 
 from scco2_props.cli import main
 
-sys.exit(main())
+if __name__ == "__main__":
+    sys.exit(main())

@@ -28,6 +28,9 @@ class Keeper(ABC):
     def restart(self, keep_enthalpy: bool = False) -> None:
         """Take phases and values from the numeric side, at the block's current state."""
 
+    def guess(self) -> None:  # noqa: B027
+        """Take a better start than the defaults, if nobody has given the block one."""
+
     def follow(self, keep_enthalpy: bool) -> None:
         """Like `restart`, after a step that may have left the block's values far from any state."""
         self.restart(keep_enthalpy)

@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 from idaes.core.initialization.initializer_base import InitializerBase, ModularInitializerBase
 from idaes.core.util.exceptions import InitializationError
 
 from scco2_props.equations.keeper import keepers_in
 from scco2_props.errors import Scco2Error
-from scco2_props.packages.stream_keeper import DEFAULT_STATE
 
 _TOLERANCE = 1e-5
 
@@ -22,7 +20,9 @@ class FluidStateInitializer(InitializerBase):
 
     def load_initial_guesses(self, model: Any, *args: Any, **keywords: Any) -> None:
         # IDAES estimates an outlet from its inlet only where the outlet has no values at all.
-        if model.local_name == "properties_out" and all(map(_is_untouched, model.values())):
+        if model.local_name == "properties_out" and all(
+            state._phase_keeper.is_untouched() for state in model.values()
+        ):
             model.parent_block().estimate_outlet_state(always_estimate=True)
         super().load_initial_guesses(model, *args, **keywords)
 
@@ -35,18 +35,6 @@ class FluidStateInitializer(InitializerBase):
 
 def _states(block: Any) -> list[Any]:
     return list(block.values()) if block.is_indexed() else [block]
-
-
-def default_flows(params: Any) -> list[float]:
-    """Like masses of each component, in mol/s."""
-    return (DEFAULT_STATE["flow"] / params._mixture._bulk).tolist()
-
-
-def _is_untouched(state: Any) -> bool:
-    flows = [flow.value for flow in state.flow_mol_comp.values()]
-    return np.allclose(flows, default_flows(state.params), 1e-12, 0) and (
-        state.temperature.value == DEFAULT_STATE["T"] or state.pressure.value == DEFAULT_STATE["P"]
-    )
 
 
 def fix_state(block: Any, guesses: Mapping[str, Any] | None) -> list[Any]:

@@ -20,13 +20,12 @@ from scco2_props.errors import InputError
 from scco2_props.models.ideal_gas import TEMPERATURE_RANGE
 from scco2_props.packages.initializer import (
     FluidStateInitializer,
-    default_flows,
     fix_state,
     flash_states,
 )
 from scco2_props.packages.properties import ALWAYS, ON_DEMAND, build_property
 from scco2_props.packages.scaler import FluidStateScaler
-from scco2_props.packages.stream_keeper import DEFAULT_STATE, StreamKeeper
+from scco2_props.packages.stream_keeper import DEFAULT_STATE, StreamKeeper, default_flows
 
 units = pyo.units
 

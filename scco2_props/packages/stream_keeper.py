@@ -26,6 +26,11 @@ _TRACE = 1e-6  # amounts are judged relative to a component's total, or to this 
 _NEGLIGIBLE = 1e-6  # a phase that holds less than this share of every component is left out
 
 
+def default_flows(params: Any) -> list[float]:
+    """Like masses of each component, in mol/s."""
+    return (DEFAULT_STATE["flow"] / params._mixture._bulk).tolist()
+
+
 class StreamKeeper(Keeper):
     def __init__(self, block: Any) -> None:
         super().__init__(block)
@@ -44,6 +49,21 @@ class StreamKeeper(Keeper):
         state = mixture._fluid.state(DEFAULT_STATE["T"], DEFAULT_STATE["P"], z, "vapor")
         self._arrange(Phases(("Vap",)))
         self._load(z, [(state, 1.0)])
+
+    def is_untouched(self) -> bool:
+        b = self.block
+        flows = [flow.value / self._per_mole(j) for j, flow in self._flows.items()]
+        return np.allclose(flows, default_flows(b.params), 1e-12, 0) and (
+            b.temperature.value == DEFAULT_STATE["T"] or b.pressure.value == DEFAULT_STATE["P"]
+        )
+
+    def guess(self) -> None:
+        b = self.block
+        inlets = b.parent_block().component("properties_in")
+        if b.parent_component().local_name == "properties_out" and inlets and self.is_untouched():
+            inlet = inlets[b.index()]
+            flows = {j: flow.value for j, flow in inlet.flow_mol_comp.items()}
+            self.set(flows, inlet.temperature.value, inlet.pressure.value)
 
     def watch(self, solid: int) -> None:
         """Keep a solid's equations in the model even while it is absent."""

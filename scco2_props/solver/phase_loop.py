@@ -44,6 +44,9 @@ def solve_with_stable_phases(model: Any, run: Callable[[], SolverResults]) -> So
     goals = [goal for root in roots for goal in root.component_data_objects(pyo.Objective, True)]
     wrong, _ = disagreeing(keepers)
     _restart(wrong, keep_enthalpy=False, strict=True)
+    for keeper in keepers:
+        with suppress(Scco2Error):
+            keeper.guess()
     if keepers and not goals:
         approach(model)
 
