@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 from scco2_flowsheets._plant import Plant
 
 from scco2_props.equations import add_phase
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.conditions import Conditions
 from scco2_props.equilibrium.stability import distance_above, stationary_point
 

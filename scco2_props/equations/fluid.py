@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from scco2_props.equations.keeper import marked_in
 from scco2_props.equations.recipe import Recipe
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.fluid import FluidState
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.substances.constants import GAS_CONSTANT
@@ -162,7 +162,8 @@ def _prepared(mixture: Mixture) -> tuple[Recipe, list[float]]:
         ):
             state = mixture._fluid.state(warm, 3e7, z, "liquid")
             at = [*z, warm / KELVIN, math.log(state.packing)]
-            samples.append(recipe.values(at, state.inner, mixture._parameters)[0])
+            solved = mixture._fluid.inner_at(warm, state.packing, z)
+            samples.append(recipe.values(at, solved, mixture._parameters)[0])
         largest = np.abs(samples).max(axis=0)
         recipes["fluid"] = recipe, np.where(largest > 0, largest, 1.0).tolist()
     return recipes["fluid"]

@@ -13,7 +13,8 @@ from typing import Any
 import casadi as ca
 from pyomo.core.expr import exp, log, sqrt, tanh
 
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
+from scco2_props.models.steps import steps_of
 
 _OPERATIONS: dict[int, Callable[..., Any]] = {
     ca.OP_ADD: operator.add,
@@ -47,30 +48,13 @@ class Recipe:
 
     def __init__(self, function: ca.Function, share: bool = True) -> None:
         self._function = function
-        self._steps: list[tuple[int, Any]] = []
-        self._outputs: list[list[int | None]] = [
-            [None] * function.numel_out(n) for n in range(function.n_out())
-        ]
-        step_in_register: dict[int, int] = {}
-        uses: Counter[int] = Counter()
-        for k in range(function.n_instructions()):
-            code = function.instruction_id(k)
-            sources, target = function.instruction_input(k), function.instruction_output(k)
-            if code == ca.OP_OUTPUT:
-                position = function.sparsity_out(target[0]).find()[target[1]]
-                self._outputs[target[0]][position] = step_in_register[sources[0]]
-                uses[step_in_register[sources[0]]] += 1
-                continue
-            if code == ca.OP_CONST:
-                self._steps.append((code, function.instruction_constant(k)))
-            elif code == ca.OP_INPUT:
-                self._steps.append((code, tuple(sources)))
-            elif code in _OPERATIONS:
-                self._steps.append((code, [step_in_register[source] for source in sources]))
-                uses.update(self._steps[-1][1])
-            else:
+        self._steps, self._outputs = steps_of(function)
+        uses = Counter(n for output in self._outputs for n in output)
+        for code, arguments in self._steps:
+            if code in _OPERATIONS:
+                uses.update(arguments)
+            elif code not in (ca.OP_CONST, ca.OP_INPUT):
                 raise NotImplementedError(f"casadi operation {code} has no smooth Pyomo form.")
-            step_in_register[target[0]] = len(self._steps) - 1
 
         self._marked: set[int] = set()
         sizes: list[int] = []

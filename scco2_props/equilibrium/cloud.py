@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from scco2_props.equilibrium import inputs
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.flash import flash_tp
 from scco2_props.equilibrium.line import Boundary, Line
 from scco2_props.equilibrium.mixture import Mixture

@@ -1,12 +1,14 @@
 """A fluid model at one T and P, seen through the components that are present."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.fluid import Fluid, FluidState, Root
+from scco2_props.equilibrium.jobs import Rows
 
 
 @dataclass(slots=True)
@@ -31,10 +33,7 @@ class Point:
 
     def newton_matrix(self) -> Array:
         """d(ln n_i + ln phi_i)/d(ln n_j), changed inside the spinodal so that steps go downhill."""
-        root = np.sqrt(self.x)
-        lowest = np.linalg.eigvalsh(root[:, None] * self.ln_phi_n * root)[0]
-        weight = 1.0 if lowest > -1 else max(2 + lowest - 1e-9, 0.5) / -lowest
-        return np.eye(root.size) + weight * self.ln_phi_n * self.x
+        return np.eye(self.x.size) + self.state.softening * self.ln_phi_n * self.x
 
 
 class Conditions:
@@ -42,7 +41,7 @@ class Conditions:
         self.fluid, self.T, self.P = fluid, T, P
         self.present = np.flatnonzero(amounts > 0)
         self.size = self.present.size
-        self._all = np.zeros(amounts.size)
+        self._amounts, self._all = amounts, np.zeros(amounts.size)
         self._block = None if self.size == amounts.size else np.ix_(self.present, self.present)
 
     def point(self, ln_amounts: Array, root: Root = "stable") -> Point:
@@ -55,3 +54,20 @@ class Conditions:
         self._all[self.present] = x
         state = self.fluid.state(self.T, self.P, self._all, root)
         return Point(state, ln_x, x, state.ln_phi[self.present], state.ln_phi_n[self._block])
+
+    def pose(self, fluids: Sequence[Point] = ()) -> Rows:
+        """Give the compiled algorithms these conditions and fluids, and no solid."""
+        row = self.fluid.row
+        row.T[0], row.P[0], row.z[0], row.fluids[0] = self.T, self.P, self._amounts, len(fluids)
+        row.solid_ln_phi[0] = np.inf
+        for k, point in enumerate(fluids):
+            row.ln_x[0, k, self.present], row.packings[0, k] = point.ln_x, point.state.packing
+        return row
+
+    def found_by(self, task: int, number: float = 0.0) -> Point | None:
+        """The fluid that a task finds for what was posed."""
+        self.fluid.run(task, number)
+        row = self.fluid.row
+        return (
+            self.point(row.ln_x[0, 0, self.present], row.packings[0, 0]) if row.fluids[0] else None
+        )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar, root
 from scipy.special import expit
 
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.conditions import Conditions
 from scco2_props.equilibrium.fluid import FluidState
 from scco2_props.equilibrium.mixture import Mixture
@@ -35,8 +35,7 @@ def pure_critical_state(pure: Mixture) -> FluidState:
     if flattest(low)[0] * flattest(high)[0] > 0:
         raise NoSolutionError(f"{pure.names[0]} has no critical point from {low:g} to {high:g} K.")
     T = brentq(lambda T: flattest(T)[0], low, high, xtol=1e-10)
-    packing = flattest(T)[1]
-    return fluid._state_at(fluid.pressure(packing)[0], packing)
+    return fluid.state_at(flattest(T)[1])
 
 
 class BinaryCriticality:

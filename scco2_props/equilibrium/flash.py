@@ -2,26 +2,22 @@
 
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 from scipy.optimize import brentq
 
 from scco2_props.equilibrium import inputs
-from scco2_props.equilibrium.compiled import Array
-from scco2_props.equilibrium.conditions import Conditions, Point
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.fluid import FluidState
+from scco2_props.equilibrium.jobs import Rows
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.results import Equilibrium, Phase, equilibrium_of
 from scco2_props.equilibrium.solid import SolidState
-from scco2_props.equilibrium.split import Minimiser, Split
-from scco2_props.equilibrium.stability import TOLERANCE, most_unstable
 from scco2_props.errors import ConvergenceError, InputError, NoSolutionError, RangeWarning
+from scco2_props.kernel.layouts import FLASH
 from scco2_props.models.ideal_gas import TEMPERATURE_RANGE
 from scco2_props.substances.constants import finite_number
 
-MAX_FLUIDS = 3
-_MAX_PHASE_CHANGES = 20
 # CO2 melts below this line (K, K/Pa); it only saves time, so it is generous.
 _DRY_ICE_LIMIT = (230.0, 3e-7)
 
@@ -84,27 +80,34 @@ def flash_tp(
     near: Equilibrium | None = None,
     tested: bool = True,
 ) -> Equilibrium:
-    """Add the least stable phase and minimise the Gibbs energy, until no phase is unstable.
-
-    `near` is a neighbouring state to start from. If not `tested`, no new fluid is looked for.
-    """
+    """`near` is a neighbouring state to start from. If not `tested`, no new fluid is looked for."""
+    fluid = mixture._fluid
+    row, start = fluid.row, near.fluids if near else ()
+    row.T[0], row.P[0], row.z[0], row.fluids[0], row.solid_ln_phi[0] = T, P, z, 0, np.inf
     candidates = solid_states(mixture, z, T, P, solids)
-    at = Conditions(mixture._fluid, T, P, z)
-    minimiser = Minimiser(at, z[at.present])
-    split = _start(minimiser, near, candidates)
-    for attempt in range(_MAX_PHASE_CHANGES):
-        # Beside a critical point, rounding can add and remove the same phase for ever.
-        tolerance = TOLERANCE * (1 if attempt < _MAX_PHASE_CHANGES / 2 else 100)
-        new = _phase_to_add(minimiser, split, candidates, tolerance, tested)
-        if new is None:
-            break
-        split = minimiser.with_phase(split, new)
-    else:
-        raise ConvergenceError(f"No stable set of phases was found at {T:g} K and {P:g} Pa.")
-    if len(split.fluids) > MAX_FLUIDS:
-        raise NoSolutionError(f"More than {MAX_FLUIDS} fluids coexist at {T:g} K and {P:g} Pa.")
-    states: list[FluidState | SolidState] = [*(p.state for p in split.fluids), *split.solids]
-    return equilibrium_of(mixture, zip(states, split.amounts, strict=True))
+    for solid in candidates:
+        row.solid_ln_phi[0, solid.index] = solid.ln_phi
+    if len(start) > 1 and np.count_nonzero(z) > 1:
+        row.fluids[0] = len(start)
+        for k, phase in enumerate(start):
+            row.ln_x[0, k], row.amounts[0, k] = np.log(phase.x + 1e-300), phase.fraction
+            row.packings[0, k] = phase._state.packing  # type: ignore[union-attr]
+    fluid.job.tested = tested
+    fluid.run(FLASH)
+    return equilibrium_in(mixture, row, 0, candidates)
+
+
+def equilibrium_in(
+    mixture: Mixture, rows: Rows, n: int, solids: Sequence[SolidState]
+) -> Equilibrium:
+    """Row n of a flash's answer."""
+    fluid, T, P, x = mixture._fluid, rows.T.item(n), rows.P.item(n), np.exp(rows.ln_x[n])
+    parts: list[tuple[FluidState | SolidState, float]] = [
+        (fluid.state(T, P, x[k], rows.packings.item(n, k)), rows.amounts.item(n, k))
+        for k in range(rows.fluids.item(n))
+    ]
+    parts += [(s, amount) for s in solids if (amount := rows.solid_amounts.item(n, s.index)) > 0]
+    return equilibrium_of(mixture, parts)
 
 
 def solid_states(
@@ -115,32 +118,6 @@ def solid_states(
     if mixture._co2 is not None and _DRY_ICE_LIMIT[0] + _DRY_ICE_LIMIT[1] * P > T:
         indices[mixture._co2] = None
     return [mixture._solid(i).state(T, P) for i in indices if z[i] > 0]
-
-
-def _start(minimiser: Minimiser, near: Equilibrium | None, solids: Sequence[SolidState]) -> Split:
-    at = minimiser.at
-    if near and len(near.fluids) > 1 and at.size > 1:
-        fluids = [
-            at.point(np.log(phase.x[at.present] + 1e-300), phase._state.packing)  # type: ignore[union-attr]
-            for phase in near.fluids
-        ]
-        with suppress(ConvergenceError):
-            return minimiser.near(fluids, [], np.array([p.fraction for p in near.fluids]))
-    return minimiser.one_fluid()
-
-
-def _phase_to_add(
-    minimiser: Minimiser,
-    split: Split,
-    candidates: Sequence[SolidState],
-    tolerance: float,
-    tested: bool,
-) -> Point | SolidState | None:
-    plane = split.plane
-    drives = [plane[minimiser.column(solid)] - solid.ln_phi for solid in candidates]
-    if drives and max(drives) > tolerance * max(1.0, abs(plane).max() / 10):
-        return candidates[drives.index(max(drives))]
-    return most_unstable(minimiser.at, plane, split.fluids, tolerance) if tested else None
 
 
 def flash_at_pressure(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.errors import InputError, RangeWarning
 from scco2_props.models.ideal_gas import TEMPERATURE_RANGE
 from scco2_props.substances.constants import finite_number

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scco2_props.equilibrium import inputs
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.conditions import Point
 from scco2_props.equilibrium.line import Boundary, Line
 from scco2_props.equilibrium.mixture import Mixture

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.conditions import Conditions, Point
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.results import Equilibrium, equilibrium_of

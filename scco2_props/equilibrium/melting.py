@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from scco2_props.equilibrium import inputs
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.results import Equilibrium, equilibrium_of
 from scco2_props.equilibrium.stability import most_unstable

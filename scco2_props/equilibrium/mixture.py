@@ -12,12 +12,14 @@ import casadi as ca
 import numpy as np
 
 from scco2_props.equilibrium import inputs
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.fluid import Fluid
 from scco2_props.equilibrium.pairs import PairValues, given_pairs, resolve_pairs, warn_if_unused
 from scco2_props.equilibrium.results import Phase
+from scco2_props.equilibrium.routines import Routines
 from scco2_props.equilibrium.solid import Solid
 from scco2_props.errors import InputError, RangeWarning
+from scco2_props.kernel.layouts import MAX_COMPONENTS
 from scco2_props.models.activity import ActivityAlone, ActivityCubic
 from scco2_props.models.graph import Graph
 from scco2_props.models.ideal_gas import ideal_gas_function
@@ -38,6 +40,7 @@ class _Shared:
 
     def __init__(self) -> None:
         self.graph: Graph | None = None
+        self.routines: Routines | None = None
         self.per_thread = threading.local()
         self.recipes: dict[str, Any] = {}  # the graph, prepared for writing in Pyomo
 
@@ -80,6 +83,10 @@ class Mixture:
         files = [read_parameter_file(path) for path in paths]
         listed = [c._for_model(kind.name, files) for c in _distinct(components, files)]
         members = [member for component in listed for member in component._members()]
+        if len(members) > MAX_COMPONENTS:
+            raise InputError(
+                f"A mixture holds at most {MAX_COMPONENTS} components, not {len(members)}. Lump some."
+            )
         self.components = tuple(component for component, _ in members)
         self._mass_shares = np.array([share for _, share in members])  # each of its own family
         self.names = tuple(component.name for component in self.components)
@@ -165,7 +172,7 @@ class Mixture:
             raise InputError(f"The {self.model} model has no activity model inside it.")
         local = self._shared.per_thread
         if not hasattr(local, "activity"):
-            local.activity = Fluid(Graph(ActivityAlone(self._equations)))
+            local.activity = Fluid(Routines(Graph(ActivityAlone(self._equations))))
         local.activity.parameters[:] = self._parameters
         return local.activity.state(inputs.temperature(T), 1e5, self._fractions(x, "x")).ln_phi
 
@@ -209,7 +216,8 @@ class Mixture:
         """This thread's evaluator, set to this mixture's binary parameters."""
         local = self._shared.per_thread
         if not hasattr(local, "fluid"):
-            local.fluid = Fluid(self._graph)
+            self._shared.routines = self._shared.routines or Routines(self._graph)
+            local.fluid = Fluid(self._shared.routines)
         local.fluid.parameters[:] = self._parameters
         return local.fluid
 

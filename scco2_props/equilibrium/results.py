@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import xlogy
 
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.fluid import FluidState
 from scco2_props.equilibrium.naming import fluid_kinds
 from scco2_props.equilibrium.solid import SolidState

@@ -3,8 +3,8 @@
 import math
 
 from scco2_props.equilibrium import inputs
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.cloud import boiling_solution
-from scco2_props.equilibrium.compiled import Array
 from scco2_props.equilibrium.flash import solid_states
 from scco2_props.equilibrium.line import Line
 from scco2_props.equilibrium.mixture import Mixture

@@ -9,16 +9,14 @@ from typing import overload
 import numpy as np
 
 from scco2_props.equilibrium import inputs
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.conditions import Conditions, Point
 from scco2_props.equilibrium.flash import flash_tp, solid_indices
-from scco2_props.equilibrium.fluid import Root
+from scco2_props.equilibrium.fluid import Root, root_code
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.stability import most_unstable
 from scco2_props.errors import InputError, NoSolutionError, RangeWarning
-
-_MAX_STEPS = 400
-_MELT_SHARE = 0.4  # a fluid whose molecules' volume is more solute than this may be the melt
+from scco2_props.kernel.layouts import MELT_SHARE, SATURATE, SHARE
 
 
 @overload
@@ -172,39 +170,16 @@ class SaturatedFluid:
 
     def first_root(self, root: Root) -> Point | None:
         """The most dilute saturated fluid, approached from below in bounded steps."""
-        columns = self.columns
-        dilute = self._point(np.full(columns.size, -200.0), root)
-        loads = np.minimum(self.targets - dilute.ln_phi[columns], -7.0)
-        low, high = -math.inf, math.inf  # a bracket, kept for one solute
-        for _ in range(_MAX_STEPS):
-            point = self._point(loads, root)
-            gap = point.potential[columns] - self.targets
-            if np.abs(gap).max() < 1e-11:
-                return point
-            slopes = (point.newton_matrix() - point.x)[np.ix_(columns, columns)]
-            step = -np.linalg.solve(slopes, gap)
-            step = np.clip(step, -3.0, np.maximum(0.3, -7.0 - loads))
-            if columns.size == 1:
-                low, high = (loads.item(), high) if gap.item() < 0 else (low, loads.item())
-                if not low < (loads + step).item() < high:
-                    step = (low + high) / 2 - loads
-            loads = loads + step
-            if loads.max() > 14 or high - low < 1e-13:
-                break
-        return None
+        self.at.pose().solid_ln_phi[0, self.solids] = self.targets
+        return self.at.found_by(SATURATE, root_code(root))
 
     def _share(self, point: Point) -> float:
         """The solutes' share of the molecules' own volume."""
-        state, fluid = point.state, self.at.fluid
-        solute = np.where(self.solvent > 0, 0.0, state.x)
-        amount = solute.sum()
-        if amount == 0:
-            return 0.0
-        alone = fluid.state(self.at.T, self.at.P, solute / amount, "liquid")
-        return float(amount * alone.packing / alone.density * state.density / state.packing)
+        self.at.pose([point]).solid_ln_phi[0, self.solids] = self.targets
+        return self.at.fluid.run(SHARE)
 
     def _is_rich(self, point: Point) -> bool:
-        return self._share(point) > _MELT_SHARE
+        return self._share(point) > MELT_SHARE
 
     def _splits(self, point: Point) -> Point | None:
         return most_unstable(self.at, point.potential, [point], 1e-9)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_expit
 
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.conditions import Conditions, Point
 from scco2_props.equilibrium.criticality import BinaryCriticality
 from scco2_props.equilibrium.fluid import FluidState

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.correlation import Correlation, co2_density
 from scco2_props.fitting.measurements import Measurement
 from scco2_props.fitting.regression import Estimate, aard, covariance

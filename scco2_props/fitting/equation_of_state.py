@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.errors import InputError, NoSolutionError, RangeWarning, Scco2Error
 from scco2_props.fitting.measurements import Measurement

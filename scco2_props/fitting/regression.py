@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.errors import ConvergenceError, InputError
 
 _NEARLY_ABSOLUTE = 0.01  # residuals above this count linearly, as they do in the AARD

@@ -90,9 +90,9 @@ class FluidModel(ABC):
         That volume (m3/mol) times the density is the packing fraction.
         """
 
-    def is_false_root(self, T: float, packing: float) -> bool:
-        """Whether a mechanically stable root there is an artefact of the equation."""
-        return False
+    def false_roots(self, T: ca.SX) -> tuple[Any, Any]:
+        """The packing fractions between which a stable root is an artefact of the equation."""
+        return 0.0, 0.0
 
     def pair_keys(self) -> list[PairKey]:
         """The binary parameters, in the order of the parameter vector."""

@@ -1,7 +1,6 @@
 """Span and Wagner's reference equation for pure CO2, and solutes that a correlation describes."""
 
 import json
-import math
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -65,10 +64,11 @@ class SpanWagner(FluidModel):
         ideal = ca.log(s.rho * GAS_CONSTANT * s.T / REFERENCE_PRESSURE)
         return ratio * own + (ratio - 1) * ideal, ca.SX(_CRITICAL_PACKING / equation["rho_c"])
 
-    def is_false_root(self, T: float, packing: float) -> bool:
+    def false_roots(self, T: ca.SX) -> tuple[ca.SX, ca.SX]:
         """Deep inside the two-phase region the equation has a second loop, which means nothing."""
-        below = max(1 - T / _equation()["Tc"], 0.0)
-        return abs(packing / _CRITICAL_PACKING - 1) < 0.9 * math.pow(below, 0.34) and below > 0.003
+        below = ca.fmax(1 - T / _equation()["Tc"], 0.0)
+        width = ca.fmin(0.9 * below**0.34, 1e6 * (below - 0.003))
+        return _CRITICAL_PACKING * (1 - width), _CRITICAL_PACKING * (1 + width)
 
 
 class Correlated(SpanWagner):

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from scco2_props.equations.fluid import FluidEquations
 from scco2_props.equations.solid import SolidEquations
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.fluid import FluidState
 from scco2_props.equilibrium.solid import SolidState
 

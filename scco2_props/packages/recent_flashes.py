@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from scco2_props.equilibrium import inputs
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.flash import flash_at_pressure, flash_tp
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.results import Equilibrium

@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from scco2_props.equations.keeper import Keeper, current
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.fluid import FluidState
 from scco2_props.equilibrium.results import Equilibrium, Phase, equilibrium_of
 from scco2_props.equilibrium.solid import SolidState

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from scco2_props.equations.fluid import FluidEquations, evaluate_terms, fluids_in
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.errors import Scco2Error
 
 _STEP = 1e-6

@@ -11,7 +11,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from scipy import sparse
 
 from scco2_props.equations.keeper import Keeper, disagreeing, dropped_vanishing_phases, keepers_in
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.errors import ConvergenceError, NoSolutionError, Scco2Error
 from scco2_props.solver.program import Program
 from scco2_props.solver.snapshot import Snapshot

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from scco2_props.equations.keeper import keepers_in
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.errors import InputError
 from scco2_props.solver.condensed import Condensed
 

@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.optimize import minimize, nnls
 
 from scco2_props.equations.keeper import keepers_in
-from scco2_props.equilibrium.compiled import Array
+from scco2_props.equilibrium.arrays import Array
 from scco2_props.errors import InputError
 from scco2_props.solver.bundled import results_of
 from scco2_props.solver.program import Program
