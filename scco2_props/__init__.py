@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from scco2_props.equilibrium.batch import Flashes, flash_many
 from scco2_props.equilibrium.cloud import cloud_curve, cloud_point
 from scco2_props.equilibrium.correlation import Correlation
 from scco2_props.equilibrium.critical import critical_point
@@ -44,6 +45,7 @@ __all__ = [
     "Correlation",
     "Equilibrium",
     "EstimateWarning",
+    "Flashes",
     "InfeasibleError",
     "InputError",
     "Isotherm",
@@ -61,6 +63,7 @@ __all__ = [
     "dew_point",
     "fit",
     "flash",
+    "flash_many",
     "isotherm",
     "kirkwood_buff_volume",
     "krichevskii_parameter",

@@ -46,6 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for category in (EstimateWarning, RangeWarning):
             warnings.simplefilter("always", category)
         try:
+            _announce_compiling()
             options = build_parser(arguments).parse_args(arguments)
             with redirect_stdout(sys.stderr):  # IDAES and Pyomo log there
                 output = options.command(options)
@@ -62,7 +63,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             print("Stopped.", file=sys.stderr)
             return INTERRUPTED
         finally:
-            logging.getLogger("scco2_flowsheets").handlers.clear()
+            for name in ("scco2_flowsheets", "scco2_props.kernel"):
+                logging.getLogger(name).handlers.clear()
     said = output.data.get("notes", [])
     cautions = [text for text in dict.fromkeys(str(w.message) for w in caught) if text not in said]
     data = output.data | ({"warnings": cautions} if cautions else {})
@@ -75,6 +77,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for text in cautions:
         print(f"warning: {text}", file=sys.stderr)
     return DONE
+
+
+def _announce_compiling() -> None:
+    log = logging.getLogger("scco2_props.kernel")
+    log.setLevel(logging.INFO)
+    log.addHandler(logging.StreamHandler(sys.stderr))
 
 
 def _report(error: Scco2Error, as_json: bool) -> int:

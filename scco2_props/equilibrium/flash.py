@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -61,7 +62,7 @@ def flash(
         quantity = "enth_mol" if given == "H" else "entr_mol"
         result = flash_at_pressure(mixture, feed, P, quantity, target, allowed)
     mixture._warn_if_extrapolated(result.T, feed, [int(s.x.argmax()) for s in result.solids], P)
-    _warn_of_unlisted_solids(mixture, result, allowed)
+    warn_of_unlisted_solids(mixture, result, allowed)
     return result
 
 
@@ -110,12 +111,16 @@ def equilibrium_in(
     return equilibrium_of(mixture, parts)
 
 
+def dry_ice_may_form(T: Any, P: Any) -> Any:
+    return _DRY_ICE_LIMIT[0] + _DRY_ICE_LIMIT[1] * P > T
+
+
 def solid_states(
     mixture: Mixture, z: Array, T: float, P: float, solids: Sequence[int]
 ) -> list[SolidState]:
     """The solids that could form from z: those listed, and dry ice."""
     indices = dict.fromkeys(solids)
-    if mixture._co2 is not None and _DRY_ICE_LIMIT[0] + _DRY_ICE_LIMIT[1] * P > T:
+    if mixture._co2 is not None and dry_ice_may_form(T, P):
         indices[mixture._co2] = None
     return [mixture._solid(i).state(T, P) for i in indices if z[i] > 0]
 
@@ -213,7 +218,7 @@ def _alike(one: Phase, other: Phase) -> bool:
     )
 
 
-def _warn_of_unlisted_solids(mixture: Mixture, result: Equilibrium, listed: Sequence[int]) -> None:
+def warn_of_unlisted_solids(mixture: Mixture, result: Equilibrium, listed: Sequence[int]) -> None:
     for fluid in result.fluids[:1]:
         for i, component in enumerate(mixture.components):
             known = {"Psub_A", "Hfus"} & component._recorded.keys()

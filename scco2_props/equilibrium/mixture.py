@@ -13,6 +13,7 @@ import numpy as np
 
 from scco2_props.equilibrium import inputs
 from scco2_props.equilibrium.arrays import Array
+from scco2_props.equilibrium.buffered import Buffered
 from scco2_props.equilibrium.fluid import Fluid
 from scco2_props.equilibrium.pairs import PairValues, given_pairs, resolve_pairs, warn_if_unused
 from scco2_props.equilibrium.results import Phase
@@ -224,6 +225,10 @@ class Mixture:
     @cached_property
     def _ideal_gas(self) -> ca.Function:
         return ideal_gas_function(self.components)
+
+    @cached_property
+    def _ideal_values(self) -> Buffered:
+        return Buffered(self._ideal_gas)
 
     @cached_property
     def _molar_masses(self) -> Array:

@@ -92,7 +92,7 @@ class Phase:
 
     @cached_property
     def _ideal(self) -> list[float]:
-        return [float(self.x @ pure.full().ravel()) for pure in self._mixture._ideal_gas(self.T)]
+        return (np.reshape(self._mixture._ideal_values(self.T), (2, -1)) @ self.x).tolist()
 
 
 @dataclass(frozen=True)

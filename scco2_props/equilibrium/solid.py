@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from scco2_props.equilibrium.arrays import Array
+from scco2_props.equilibrium.buffered import Buffered
 from scco2_props.models.ideal_gas import REFERENCE_PRESSURE
 from scco2_props.models.solids import solid_function
 from scco2_props.substances.constants import GAS_CONSTANT
@@ -34,13 +36,14 @@ class Solid:
         self.pure, self.index, self.route = pure, index, route
         component = pure.components[0]
         self.function = solid_function(component, route)
+        self._evaluated = Buffered(self.function)
         limits = [component.constant(key) for key in ("Psub_Tmin", "Psub_Tmax")]
         self.range_K: tuple[float, float] | None = None
         if route == "sublimation" and limits[0] and limits[1]:
             self.range_K = (limits[0].value, limits[1].value)
 
     def state(self, T: float, P: float) -> SolidState:
-        ln_ratio, enthalpy, entropy, volume = (float(v) for v in self.function(T, P))
+        ln_ratio, enthalpy, entropy, volume = self._evaluated(T, P)
         if self.route == "fusion":
             liquid = self.pure._fluid.state(T, P, np.ones(1), "liquid")
             ln_ratio += liquid.ln_phi.item()
@@ -52,3 +55,6 @@ class Solid:
             ln_ratio -= compression
             entropy += GAS_CONSTANT * compression
         return SolidState(self.index, T, P, ln_ratio, enthalpy, entropy, 1 / volume)
+
+    def ln_phi(self, T: Array, P: Array) -> Array:
+        return np.array([self.state(*at).ln_phi for at in zip(T.tolist(), P.tolist(), strict=True)])

@@ -4,19 +4,22 @@ import math
 import warnings
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import overload
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scco2_props.equilibrium import inputs
 from scco2_props.equilibrium.arrays import Array
+from scco2_props.equilibrium.batch import broadcast, in_range, run_on_all_cores, warn_of_extremes
 from scco2_props.equilibrium.conditions import Conditions, Point
 from scco2_props.equilibrium.flash import flash_tp, solid_indices
 from scco2_props.equilibrium.fluid import Root, root_code
+from scco2_props.equilibrium.jobs import Rows
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.stability import most_unstable
 from scco2_props.errors import InputError, NoSolutionError, RangeWarning
-from scco2_props.kernel.layouts import MELT_SHARE, SATURATE, SHARE
+from scco2_props.kernel.layouts import MELT_SHARE, SATURATE, SHARE, SOLUBILITY
 
 
 @overload
@@ -32,14 +35,23 @@ def solubility(
     P: float,
     solvent: inputs.Composition | None = None,
 ) -> dict[str, float]: ...
+@overload
 def solubility(
     mixture: Mixture,
     solute: str | list[str] | tuple[str, ...],
     *,
-    T: float,
-    P: float,
+    T: ArrayLike,
+    P: ArrayLike,
     solvent: inputs.Composition | None = None,
-) -> float | dict[str, float]:
+) -> Any: ...
+def solubility(
+    mixture: Mixture,
+    solute: str | list[str] | tuple[str, ...],
+    *,
+    T: ArrayLike,
+    P: ArrayLike,
+    solvent: inputs.Composition | None = None,
+) -> Any:
     """The mole fraction of a solid in the fluid that it saturates.
 
     If the solid has melted, a `RangeWarning` says so, and the value is the melt's solubility.
@@ -48,7 +60,7 @@ def solubility(
         mixture: The components and model.
         solute: A name; or a list of solids that are all present, for a dict by name.
         T: Temperature, K.
-        P: Pressure, Pa.
+        P: Pressure, Pa. If either is an array, so is the answer, and all cores work on it.
         solvent: Solute-free mole fractions: a dict, or a sequence with or without the solutes'
             places. By default pure CO2, or the only other component.
 
@@ -63,11 +75,35 @@ def solubility(
     several = isinstance(solute, list | tuple)
     names = list(solute) if several else [solute]
     solids = solid_indices(mixture, names)  # type: ignore[arg-type]
-    T, P = inputs.temperature(T), inputs.pressure(P)
-    x = saturated_fluid(mixture, solids, T, P, solvent_fractions(mixture, solids, solvent))
-    mixture._warn_if_extrapolated(T, x, solids, P)
-    found = {name: float(x[mixture.index(name)]) for name in names}  # type: ignore[arg-type]
-    return found if several else found[solute]  # type: ignore[return-value]
+    fractions = solvent_fractions(mixture, solids, solvent)
+    if any(isinstance(given, list | tuple) or np.ndim(given) for given in (T, P)):
+        x: Any = np.moveaxis(_saturated_fluids(mixture, solids, *broadcast(T, P), fractions), -1, 0)
+    else:
+        T, P = inputs.temperature(T), inputs.pressure(P)
+        x = saturated_fluid(mixture, solids, T, P, fractions)
+        mixture._warn_if_extrapolated(T, x, solids, P)
+        x = x.tolist()
+    found = {name: x[mixture.index(name)] for name in names}  # type: ignore[arg-type]
+    return found if several else found[solute]  # type: ignore[index]
+
+
+def _saturated_fluids(
+    mixture: Mixture, solids: list[int], T: Array, P: Array, solvent: Array
+) -> Array:
+    """The compiled code does the plain solutions; melts and splits are then done one by one."""
+    for n in np.flatnonzero(~in_range(T, P))[:1]:
+        inputs.temperature(T.flat[n]), inputs.pressure(P.flat[n])
+    rows = Rows(T.size, solvent.size)
+    rows.T[:], rows.P[:], rows.z[:] = T.ravel(), P.ravel(), solvent
+    for i in solids:
+        rows.z[:, i], rows.solid_ln_phi[:, i] = 1.0, mixture._solid(i).ln_phi(rows.T, rows.P)
+    if T.size:
+        run_on_all_cores(mixture, SOLUBILITY, rows)
+        warn_of_extremes(mixture, rows, solids)
+    x = np.exp(rows.ln_x[:, 0])
+    for n in np.flatnonzero(rows.errors):
+        x[n] = saturated_fluid(mixture, solids, rows.T[n], rows.P[n], solvent)
+    return x.reshape(*T.shape, solvent.size)
 
 
 def solvent_fractions(

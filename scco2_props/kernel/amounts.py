@@ -17,7 +17,7 @@ def _objective(
     z: Vector, affinity: Matrix, amounts: Vector, held: Vector, count: int, n: int
 ) -> float:
     """`held` is left with each component's affinity summed over the phases."""
-    fill(held, 1e-150, n)
+    fill(held, 1e-305, n)
     value = 0.0
     for k in range(count):
         add(held, amounts[k], offset(affinity, k * n), n)

@@ -17,11 +17,12 @@ from scco2_props.kernel.layouts import (
 )
 from scco2_props.kernel.minimiser import minimise
 from scco2_props.kernel.points import copy_point
-from scco2_props.kernel.splits import clear, copy_split, evaluate, is_lower, substitute
+from scco2_props.kernel.splits import clear, copy_split, evaluate, rounding, substitute
 from scco2_props.kernel.stability import most_unstable
 
 _MAX_PHASE_CHANGES = 20
 _CLEARLY_UNSTABLE = -0.05
+_SMALLEST = 16  # -ln of the least share with which a new phase starts
 _NONE_YET = -1e300  # ln of the amount of a phase that is on trial
 
 
@@ -58,10 +59,10 @@ def flash(f: Fluid, split: Split, tested: int) -> None:
 def _add_phase(f: Fluid, split: Split, solid: int, fluid: Point) -> None:
     """Move to the minimum reached after adding this solid or, if that is -1, this fluid."""
     n, trial = f.n, new_split(f.n)
-    most = math.inf
+    most, noise = math.inf, rounding(f, split)
     for i in range(n):
         most = min(most, f.ln_z[i] - fluid.ln_x[i])
-    for shrink in range(30):
+    for shrink in range(_SMALLEST + 1):
         copy_split(split, trial, n)
         if solid >= 0:
             trial.phases[0].ln_n[solid] = f.ln_z[solid] - shrink if shrink else _NONE_YET
@@ -78,17 +79,20 @@ def _add_phase(f: Fluid, split: Split, solid: int, fluid: Point) -> None:
             evaluate(f, trial)
         else:
             substitute(f, trial)
-            if _is_divided(trial, n) and is_lower(f, trial, split):
+            if (
+                _phase_count(trial, n) > _phase_count(split, n)
+                and trial.gibbs < split.gibbs + noise
+            ):
                 break
-        if trial.gibbs < split.gibbs:
+        if trial.gibbs < split.gibbs - noise:
             break
     copy_split(trial, split, n)
     minimise(f, split)
 
 
 @kernel
-def _is_divided(split: Split, n: int) -> bool:
+def _phase_count(split: Split, n: int) -> int:
     count = split.fluids
     for i in range(n):
         count += split.phases[0].ln_n[i] > -math.inf
-    return count > 1
+    return count

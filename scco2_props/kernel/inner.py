@@ -43,7 +43,7 @@ def solve_inner(f: Fluid) -> None:
         if error > 1:
             add(f.inner, -0.5, residual, m)
             continue
-        reused = m > 12 and f.factorised != 0 and error < last / 4
+        reused = m > 12 and f.factorised != 0 and error < last / 30
         if not reused:
             copy(run(f, f.inner_jacobian), f.factors, m * m)
             factorise(f.factors, f.pivots, m)

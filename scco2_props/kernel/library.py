@@ -25,7 +25,7 @@ def entry_point() -> Callable[[int, int, int, float], float]:
 
 
 def _compiled(name: str) -> bytes:
-    logging.getLogger("scco2_props").info("Compiling the flash, once for this machine")
+    logging.getLogger("scco2_props.kernel").info("Compiling the flash, once for this machine.")
     entry, _, text = _numba_output().partition("\n")
     module = llvm.parse_assembly(text)
     module.link_in(_without_python(module))
@@ -36,6 +36,7 @@ def _compiled(name: str) -> bytes:
     for effort in (1, 2):
         options = llvm.create_pipeline_tuning_options(speed_level=effort)
         options.loop_vectorization = effort > 1
+        options.loop_interleaving = options.loop_unrolling = False  # the loops are short
         builder = llvm.create_pass_builder(target_machine(effort), options)
         builder.getModulePassManager().run(module, builder)
     return object_code(module, 2)

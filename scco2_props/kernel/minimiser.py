@@ -2,7 +2,7 @@
 
 import math
 
-from scco2_props.kernel.algebra import fill, solve
+from scco2_props.kernel.algebra import dot, fill, solve
 from scco2_props.kernel.language import kernel, new_split, new_vector, offset
 from scco2_props.kernel.layouts import SPLIT_LOST, Fluid, Split, Vector
 from scco2_props.kernel.points import newton_matrix, potential
@@ -10,8 +10,9 @@ from scco2_props.kernel.splits import (
     copy_split,
     drop_fluid,
     evaluate,
-    is_lower,
+    is_downhill,
     merge_twins,
+    rounding,
     substitute,
 )
 
@@ -29,7 +30,7 @@ def minimise(f: Fluid, split: Split) -> None:
         if not (error < 1 and _newton(f, split, better, 0.99)):
             copy_split(split, better, f.n)
             substitute(f, better)
-            stalled = not is_lower(f, better, split) or better.error > 0.9 * error
+            stalled = better.gibbs > split.gibbs - rounding(f, split) or better.error > 0.9 * error
             if stalled and _newton(f, split, careful, math.inf):
                 better, careful = careful, better
         if error < 1e-10 and better.error >= error / 2:
@@ -71,18 +72,25 @@ def _newton(f: Fluid, split: Split, trial: Split, most_loss: float) -> bool:
     for _ in range(4 if most_loss < 1 else 25):
         copy_split(split, trial, n)
         for k in range(split.fluids + 1):
-            ln_n = trial.phases[k].ln_n
+            point = trial.phases[k]
+            growth = length * dot(point.x, offset(step, k * n), n) if k else 0.0
             for i in range(n):
                 change = length * step[k * n + i]
-                # Linear in the amounts where they stay well above zero, so that balances hold.
-                if ln_n[i] - f.ln_z[i] >= -20 or abs(change) <= 0.5:
-                    change = math.log1p(max(change, -0.9)) + min(change + 0.9, 0.0)
-                ln_n[i] += change
+                if point.ln_x[i] < -20 and point.ln_n[i] - f.ln_z[i] < -20:  # it upsets no balance
+                    point.ln_n[i] += _ln_factor(growth) + change - growth
+                else:
+                    point.ln_n[i] += _ln_factor(change)
         evaluate(f, trial)
-        if is_lower(f, trial, split):
+        if is_downhill(f, trial, split):
             return True
         length /= 3
     return False
+
+
+@kernel
+def _ln_factor(change: float) -> float:
+    """Linear in the amounts where they stay well above zero, so that balances hold."""
+    return math.log1p(max(change, -0.9)) + min(change + 0.9, 0.0)
 
 
 @kernel

@@ -55,12 +55,30 @@ def evaluate(f: Fluid, split: Split) -> None:
 
 
 @kernel
-def is_lower(f: Fluid, new: Split, old: Split) -> bool:
-    """Lower in Gibbs energy, to within rounding."""
-    rounding = 1e-14
+def rounding(f: Fluid, split: Split) -> float:
+    """A difference in Gibbs energy that is less than this may be noise."""
+    size = 1.0
     for i in range(f.n):
-        rounding += 1e-14 * math.exp(f.ln_z[i]) * abs(old.plane[i])
-    return new.gibbs <= old.gibbs + rounding
+        size += math.exp(f.ln_z[i]) * abs(split.plane[i])
+    return 1e-11 * size
+
+
+@kernel
+def is_downhill(f: Fluid, new: Split, old: Split) -> bool:
+    """Whether a step with the same phases lowers the Gibbs energy.
+
+    A change that rounding would hide is taken as the integral of the potentials over the step.
+    """
+    if not abs(new.gibbs - old.gibbs) < rounding(f, old):
+        return new.gibbs < old.gibbs
+    change = 0.0
+    for k in range(old.fluids + 1):
+        after, before = new.phases[k], old.phases[k]
+        for i in range(f.n):
+            if before.ln_n[i] > -math.inf:
+                gaps = (potential(after, i) - new.plane[i]) + (potential(before, i) - old.plane[i])
+                change += gaps * (math.exp(after.ln_n[i]) - math.exp(before.ln_n[i]))
+    return change <= 0 or new.error < old.error / 2
 
 
 @kernel

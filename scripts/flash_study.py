@@ -1,0 +1,181 @@
+"""Seeded random flashes over every model, each judged without the flash's own stability test.
+
+python scripts/flash_study.py [COUNT [FIRST_SEED]]
+
+A third of the points lie beside a phase boundary or a critical point. An answer must balance, have
+equal fugacities, and lie on the convex hull of the Gibbs energy: for a binary over a fine grid, and
+otherwise over random compositions. Each is taken on both density roots.
+"""
+
+import sys
+import time
+import warnings
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+
+import numpy as np
+from scipy.special import expit
+
+import scco2_props as sc
+
+SYSTEMS = [
+    ("pr", "naphthalene"),
+    ("pr", "nitrogen"),
+    ("pr", "water"),
+    ("pr", "ethanol", "toluene", "methane"),
+    ("prsv", "ethanol"),
+    ("prsv", "toluene"),
+    ("prsv", "ethanol", "naproxen"),
+    ("prsv-mhv1-cosmosac", "ethanol"),
+    ("prsv-mhv1-cosmosac", "1-butanol"),
+    ("prsv-ws-cosmosac", "methanol"),
+    ("pr-ws-nrtl", "MMA"),
+    ("pr-lcvm-unifac", "biphenyl"),
+    ("saft", "naphthalene"),
+    ("saft", "benzoic acid"),
+    ("saft", "MMA", "PMMA"),
+    ("pcsaft", "toluene"),
+    ("pcsaft", "ethanol"),
+    ("pcsaft", "methanol", "acetone"),
+    ("pcsaft", "PMMA"),
+    ("sanchez-lacombe", "MMA"),
+    ("sanchez-lacombe", "polystyrene"),
+    ("span-wagner",),
+]
+SOLIDS = {"naphthalene", "naproxen", "biphenyl", "benzoic acid"}
+POLYMERS = {"PMMA", "polystyrene"}
+T_RANGE, P_RANGE = (220.0, 500.0), (1e4, 1e8)
+_LOGITS = np.concatenate(
+    [np.linspace(-20, 20, 81), np.log(np.arange(1, 320) / np.arange(319, 0, -1))]
+)
+
+
+@cache
+def system(n):
+    model, *others = SYSTEMS[n]
+    parts = [sc.Polymer(name, Mn=50.0) if name in POLYMERS else name for name in others]
+    return sc.Mixture(["CO2", *parts], model), [name for name in others if name in SOLIDS]
+
+
+def by_moles(mix, shares):
+    """Shares are by mass where there is a polymer."""
+    moles = shares / mix._molar_masses if mix._polymers else shares
+    return moles / moles.sum(axis=-1, keepdims=True)
+
+
+def random_state(mix, rng):
+    size = len(mix.names)
+    shares = 10 ** rng.uniform(-9, 0, size) if rng.random() < 0.4 else rng.dirichlet(np.ones(size))
+    return by_moles(mix, shares), rng.uniform(*T_RANGE), 10 ** rng.uniform(*np.log10(P_RANGE))
+
+
+def slightly(rng, most=-2):
+    return 1 + rng.choice([-1, 1]) * 10 ** rng.uniform(-7, most)
+
+
+def near_critical(mix, rng):
+    T = None if len(mix.names) == 1 else 304.5 + 195 * rng.random() ** 2
+    point = sc.critical_point(mix, T=T).phases[0]
+    z = point.x * [slightly(rng, -1) for _ in point.x]
+    return z / z.sum(), point.T * slightly(rng, -3), point.P * slightly(rng)
+
+
+def near_boundary(mix, solids, rng):
+    """A coexisting fluid lies on a boundary, so it is taken as the feed, and the pressure nudged."""
+    z, T, P = random_state(mix, rng)
+    if z.size == 1:
+        T = rng.uniform(220, 304)
+        return z, T, sc.bubble_point(mix, T=T).P * slightly(rng)
+    found = sc.flash(mix, z=z, T=T, P=P, solids=solids)
+    if len(found.phases) < 2 or not found.fluids:
+        raise sc.NoSolutionError("one phase")
+    return found.fluids[rng.integers(len(found.fluids))].x, T, P * slightly(rng)
+
+
+def case(seed):
+    """The mixture, its solids, the kind of point, z, T and P."""
+    rng = np.random.default_rng(seed)
+    mix, solids = system(seed // 3 % len(SYSTEMS))
+    critical = len(mix.names) < 3 and not mix._polymers and rng.random() < 0.4
+    for attempt in range(200 if seed % 3 == 0 else 0):
+        kind = "critical" if critical and attempt < 3 else "boundary"
+        try:
+            state = (
+                near_critical(mix, rng) if kind == "critical" else near_boundary(mix, solids, rng)
+            )
+        except sc.Scco2Error:
+            continue
+        if state[2] <= P_RANGE[1]:
+            return mix, solids, kind, *state
+    return mix, solids, "anywhere", *random_state(mix, rng)
+
+
+def trials(mix, found):
+    size, rng = len(mix.names), np.random.default_rng(0)
+    if size == 1:
+        return np.ones((1, 1))
+    if size == 2:
+        spread = by_moles(mix, expit(np.outer(_LOGITS, [1, -1])))
+    else:
+        spread = by_moles(mix, rng.dirichlet(np.full(size, 0.4), 300) + 1e-12)
+    shifts = np.geomspace(1e-3, 1, 24)[:, None] * rng.normal(size=(24, size))
+    beside = np.vstack([spread, *(fluid.x * np.exp(shifts) for fluid in found.fluids)]) + 1e-300
+    return beside / beside.sum(axis=1, keepdims=True)
+
+
+def fault(mix, solids, z, found):
+    """What is wrong with an answer, or None."""
+    T, P, phases = found.T, found.P, sorted(found.phases, key=lambda phase: -phase.fraction)
+    if not np.allclose(sum(p.fraction * p.x for p in phases), z, rtol=1e-8, atol=1e-300):
+        return "the balance is open"
+    plane = np.full(z.size, np.nan)
+    for phase in phases:
+        held = phase.x > 1e-250
+        potential = np.log(phase.x[held]) + phase.ln_phi[held]
+        plane[held] = np.where(np.isnan(plane[held]), potential, plane[held])
+        if not phase.fraction > 0 or not np.allclose(potential, plane[held], 1e-10, 1e-7):
+            return "fugacities differ"
+    for one, other in zip(found.fluids, found.fluids[1:], strict=False):
+        if abs(one.x - other.x).max() + abs(one.dens_mol / other.dens_mol - 1) < 1e-6:
+            return "two fluids are the same"
+    plane = np.nan_to_num(plane, nan=-1e9)  # a component that the feed lacks
+    for i in [*map(mix.index, solids), *[0] * (T < 260)]:
+        if plane[i] > mix._solid(i).state(T, P).ln_phi + 1e-7:
+            return f"solid {mix.names[i]} is more stable"
+    fluid = mix._fluid
+    for x in trials(mix, found):
+        for root in ("liquid", "vapor"):
+            height = x @ (np.log(x) + fluid.state(T, P, x, root).ln_phi - plane)
+            if height < -1e-7 * (x @ mix._bulk):
+                return f"a fluid with x = {x} is more stable by {-height:.1e} RT"
+    return None
+
+
+def judge(seed):
+    """The kind of point; "right", "error" or "WRONG"; and the details."""
+    warnings.simplefilter("ignore")
+    mix, solids, kind, z, T, P = case(seed)
+    where = f"{mix}, z={z.tolist()}, T={T}, P={P}"
+    try:
+        found = sc.flash(mix, z=z, T=T, P=P, solids=solids)
+    except sc.Scco2Error as error:
+        return kind, "error", f"{where}: {error}"
+    problem = fault(mix, solids, z, found)
+    return kind, "WRONG" if problem else "right", f"{where}: {problem}"
+
+
+if __name__ == "__main__":
+    count, first = map(int, [*sys.argv[1:], *[21000, 0][len(sys.argv) - 1 :]])
+    start, kinds, verdicts = time.perf_counter(), Counter(), Counter()
+    seeds = range(first, first + count)
+    with ProcessPoolExecutor() as pool:
+        for seed, (kind, verdict, details) in zip(
+            seeds, pool.map(judge, seeds, chunksize=66), strict=True
+        ):
+            kinds[kind] += 1
+            verdicts[verdict] += 1
+            if verdict != "right":
+                print(seed, kind, verdict, details, flush=True)
+    print(dict(kinds), dict(verdicts), f"{time.perf_counter() - start:.0f} s")
+    sys.exit("WRONG" in verdicts or verdicts["error"] > 5e-4 * count)
