@@ -21,7 +21,8 @@ _SECTIONS = {
     "decisions": 'Each has a base-case value and bounds. To hold one, write { fixed = "..." }.',
     "specifications": "What the optimum must meet.",
     "equipment": "The defaults are assumptions.",
-    "prices": "In any one currency. The defaults are placeholders, not quotations.",
+    "sizing": "For the equipment list and the capital cost. The defaults are assumptions.",
+    "prices": "In US dollars, as capital costs are. The defaults are placeholders, not quotations.",
 }
 
 

@@ -22,6 +22,22 @@ def equipment(
     return Setting(name, default, text, kind, "equipment", limits)
 
 
+def sizing(name: str, default: object, text: str, kind: q.Kind, low: float, high: float) -> Setting:
+    return Setting(name, default, text, kind, "sizing", (low, high))
+
+
+def objective(own: str) -> Setting:
+    return Setting(
+        "objective", own, f"What is minimised: {own} or annual-cost", choices=(own, "annual-cost")
+    )
+
+
+def tension(default: str) -> Setting:
+    return sizing(
+        "interfacial_tension", default, "Of the solid and the fluid", q.TENSION, 1e-4, 1.0
+    )
+
+
 def price(name: str, default: str, text: str) -> Setting:
     return Setting(
         name, default, text, q.MASS_PRICE if "/kg" in default else q.ENERGY_PRICE, "prices"
@@ -70,7 +86,42 @@ RECOMPRESSION = [
     ),
     equipment("compressor_efficiency", 0.75, "Isentropic", q.FRACTION, _SHARE),
 ]
+SIZING = [
+    sizing("heat_transfer_coefficient", "500 W/m2/K", "Of exchangers", q.HEAT_TRANSFER, 1.0, 1e5),
+    sizing(
+        "driving_force", "20 K", "Their mean temperature difference", q.TEMPERATURE_GAP, 0.5, 500.0
+    ),
+    sizing("allowable_stress", "115 MPa", "In a vessel's wall, welds counted", q.STRESS, 5e7, 1e9),
+    sizing(
+        "pressure_allowance", 1.1, "Design pressure over operating pressure", q.NUMBER, 1.0, 3.0
+    ),
+    sizing("installation_factor", 4.0, "Installed cost over purchase cost", q.NUMBER, 0.01, 100.0),
+    sizing(
+        "capital_charge",
+        "20 %",
+        "Of the installed cost each year, with upkeep",
+        q.FRACTION,
+        0.0,
+        1.0,
+    ),
+    sizing("utilisation", "90 %", "Share of the year on stream", q.FRACTION, 0.01, 1.0),
+]
+HOLDUP = sizing("holdup_time", "5 min", "Of the liquid in a separator", q.TIME, 1.0, 1e6)
+COLLECTOR = sizing(
+    "collector_residence_time", "1 s", "Of the stream where powder is collected", q.TIME, 1e-4, 1e5
+)
+BED_SIZING = [
+    sizing("bed_cycle_time", "4 h", "On stream, for each charge", q.TIME, 60.0, 1e7),
+    sizing("bed_loading", 1.0, "Solute over insoluble solid, by mass", q.NUMBER, 1e-4, 1e4),
+    sizing("bed_broken_share", 0.7, "Of the solute, what lies open", q.FRACTION, 1e-6, 0.9999),
+    sizing("bed_film_rate", "0.05 /s", "As scco2 fit-bed gives it", q.RATE, 1e-9, 1e4),
+    sizing("bed_solid_rate", "1e-4 /s", "Likewise", q.RATE, 1e-12, 1e2),
+    sizing("bed_particle_diameter", "0.5 mm", "Of the charge", q.THICKNESS, 1e-6, 0.1),
+    sizing("bed_particle_density", "1200 kg/m3", "Of the charge", q.DENSITY, 50.0, 2e4),
+    sizing("bed_porosity", 0.4, "Share of the bed that is void", q.FRACTION, 0.05, 0.99),
+]
 BED = [
+    *BED_SIZING,
     equipment("approach", 0.9, "Solute leaving the bed, over saturation", q.FRACTION, (0.01, 0.99)),
     specification(
         "maximum_loading", "25 %", "Mass fraction of solute in the saturated fluid", q.FRACTION

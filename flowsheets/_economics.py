@@ -35,16 +35,23 @@ def add_utilities(plant: Plant) -> None:
     plant.report("co2_make_up", plant.feeds["co2_make_up"].flow_mass, q.MASS_FLOW)
 
 
-def utility_cost(plant: Plant) -> Any:
-    """Of power, heat and CO2, for each second."""
+def operating_cost(plant: Plant, **others: tuple[Any, Any]) -> Any:
+    """For each second: of power, heat, CO2 and these other flows, each with its price."""
     fs = plant.fs
     add_utilities(plant)
-    energy = fs.electricity_price * fs.electricity + fs.heat_price * fs.heating
-    return energy + fs.co2_price * plant.feeds["co2_make_up"].flow_mass
+    plant.consumed = {
+        "electricity": (fs.electricity, fs.electricity_price),
+        "heat": (fs.heating, fs.heat_price),
+        "co2": (plant.feeds["co2_make_up"].flow_mass, fs.co2_price),
+    } | others
+    return sum(flow * price for flow, price in plant.consumed.values())
 
 
-def material_cost(plant: Plant, solvent_collected: Any, solute_lost: Any) -> Any:
-    """Of solvent that is worked up or vented, and of lost solute; the flows are in kg/s."""
+def materials(plant: Plant, solvent_collected: Any, solute_lost: Any) -> dict[str, tuple[Any, Any]]:
+    """Solvent that is worked up or vented, and lost solute, for `operating_cost`."""
     fs, vented = plant.fs, plant.products["purge"].flow_mass_comp[plant.mixture.names[1]]
-    solvent = fs.solvent_recovery_price * solvent_collected + fs.solvent_price * vented
-    return solvent + fs.solute_price * solute_lost
+    return {
+        "solvent_recovery": (solvent_collected, fs.solvent_recovery_price),
+        "solvent": (vented, fs.solvent_price),
+        "solute": (solute_lost, fs.solute_price),
+    }

@@ -8,19 +8,20 @@ import pyomo.environ as pyo
 from idaes.core.util.math import smooth_min
 from idaes.models import unit_models as stock
 from idaes.models.unit_models.pressure_changer import ThermodynamicAssumption
+from scco2_flowsheets._common_settings import BED_SIZING
 from scco2_flowsheets._curves import condensing_temperature, curve, pure_co2
 from scco2_flowsheets._guards import MeltGuard
 from scco2_flowsheets._plant import Need, Plant, state_at
+from scco2_flowsheets._sizing import choose
 
 from scco2_props.equilibrium.solubility import SaturatedFluid
 from scco2_props.errors import NoSolutionError
 from scco2_props.files import quantities as q
-from scco2_props.unit_models import Saturator
+from scco2_props.unit_models import Collector, ExtractionBed, KnockOutDrum, Nozzle
 
 u = pyo.units
 Place = tuple[float, float]
 AMBIENT_T, AMBIENT_P = 298.15, 101325.0
-_OWN_TEMPERATURE = stock.EnergySplittingType.equal_temperature
 _FIRM = 30.0  # so that the search for a feasible design gives this up last
 _LEAST_LIQUID = 1e-4  # of the moles that enter a separator
 
@@ -29,9 +30,12 @@ def outlet_of(unit: Any) -> Any:
     return state_at(unit.outlet)
 
 
-def exchanger(plant: Plant, name: str, at: Place, T: Any) -> Any:
+def exchanger(
+    plant: Plant, name: str, at: Place, T: Any, kind: Any = stock.Heater, **config: Any
+) -> Any:
     """A heater or cooler with outlet temperature T, or with `T(inlet temperature)`."""
-    unit = plant.add(name, stock.Heater, at)
+    unit = plant.add(name, kind, at, **config)
+    plant.purchases[unit] = ("exchanger" if kind is stock.Heater else "vessel", 1)
     inlet, outlet = state_at(unit.inlet), outlet_of(unit)
     target = T if hasattr(T, "is_expression_type") else T(inlet.temperature)
     unit.outlet_temperature = pyo.Constraint(expr=outlet.temperature == target)
@@ -51,9 +55,12 @@ def _to_pressure(plant: Plant, unit: Any, P: Any) -> Any:
     return unit
 
 
-def compressor(plant: Plant, name: str, at: Place, P: Any, efficiency: Any) -> Any:
+def compressor(
+    plant: Plant, name: str, at: Place, P: Any, efficiency: Any, role: str = "compressor"
+) -> Any:
     """Also CO2's pump: liquid CO2 is too compressible for the stock pump's volume times head."""
     unit = plant.add(name, stock.Compressor, at)
+    plant.purchases[unit] = (role, 1)
     unit.efficiency_isentropic[0].set_value(pyo.value(efficiency))
     unit.efficiency = pyo.Constraint(expr=unit.efficiency_isentropic[0] == efficiency)
     return _to_pressure(plant, unit, P)
@@ -70,6 +77,7 @@ def liquid_pump(
 ) -> Any:
     """Pumps a feed that comes at ambient pressure."""
     unit = plant.add(name, stock.Pump, at)
+    plant.purchases[unit] = ("pump", 1)
     unit.efficiency_pump[0].set_value(pyo.value(plant.fs.pump_efficiency))
     unit.efficiency = pyo.Constraint(expr=unit.efficiency_pump[0] == plant.fs.pump_efficiency)
     inlet = plant.feed(feed, state_at(unit.inlet), components)
@@ -84,6 +92,19 @@ def valve(plant: Plant, name: str, at: Place, P: Any) -> Any:
         name, stock.PressureChanger, at, compressor=False, thermodynamic_assumption=adiabatic
     )
     return _to_pressure(plant, unit, P)
+
+
+def nozzle(plant: Plant, name: str, at: Place, P: Any) -> Any:
+    unit = plant.add(name, Nozzle, at)
+    plant.purchases[unit] = ("nozzle", 1)
+    return _to_pressure(plant, unit, P)
+
+
+def collector(plant: Plant, name: str, at: Place) -> Any:
+    unit = plant.add(name, Collector, at)
+    plant.purchases[unit] = ("vessel", 1)
+    choose(plant, unit, residence_time="collector_residence_time")
+    return unit
 
 
 def mixer(plant: Plant, name: str, at: Place, inlets: list[str], P: Any) -> Any:
@@ -107,21 +128,11 @@ def purge(plant: Plant, at: Place) -> Any:
     return unit
 
 
-def drum(plant: Plant, name: str, at: Place) -> Any:
-    """Sends vapour to `gas`, and liquids and solids to `liquid`."""
-    unit = plant.add(
-        name,
-        stock.Separator,
-        at,
-        outlet_list=["gas", "liquid"],
-        split_basis=stock.SplittingType.phaseFlow,
-        energy_split_basis=_OWN_TEMPERATURE,
-    )
+def drum(plant: Plant, name: str, at: Place, holdup: str = "holdup_time") -> Any:
+    unit = plant.add(name, KnockOutDrum, at)
+    plant.purchases[unit] = ("vessel", 1)
+    choose(plant, unit, holdup_time=holdup)
     inlet, label = state_at(unit.inlet), name.replace("_", " ")
-    unit.sum_split_frac.deactivate()  # all are fixed, so that a trace keeps its digits
-    for phase in inlet.phase_list:
-        unit.split_fraction[0, "gas", phase].fix(float(phase == "Vap"))
-        unit.split_fraction[0, "liquid", phase].fix(float(phase != "Vap"))
     plant.needs.append(
         Need(f"liquid_in_{name}", inlet, f"vapour and liquid in the {label}", _has_vapor_and_liquid)
     )
@@ -148,7 +159,9 @@ def one_fluid(plant: Plant, name: str, state: Any, where: str, solid: bool) -> N
 
 
 def saturator(plant: Plant, name: str, at: Place) -> Any:
-    unit = plant.add(name, Saturator, at)
+    unit = plant.add(name, ExtractionBed, at)
+    plant.purchases[unit] = ("vessel", 2)  # one is charged while the other runs
+    choose(plant, unit, **{s.name.removeprefix("bed_"): s.name for s in BED_SIZING})
     unit.approach.unfix()
     unit.set_approach = pyo.Constraint(expr=unit.approach[0] == plant.fs.approach)
     plant.feed("solid_feed", unit.solid_feed[0], plant.mixture.names[-1:])

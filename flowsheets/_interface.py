@@ -13,6 +13,7 @@ from scco2_flowsheets._settings import Decision, Setting
 
 from scco2_props._storage import write_atomically
 from scco2_props.errors import InputError
+from scco2_props.files.text_table import csv_text
 
 
 @dataclass
@@ -47,6 +48,7 @@ class Interface:
 
             files = {
                 "streams.csv": _tables.streams_csv(result),
+                "equipment.csv": csv_text(_tables.equipment_rows(result)),
                 "result.json": json.dumps(result, indent=1) + "\n",
                 "report.html": as_html(plant_of(m), result),
             }

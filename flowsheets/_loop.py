@@ -18,10 +18,10 @@ def co2_supply(plant: Plant, P_loop: Any, P_high: Any) -> Any:
     mixer.make_up_temperature = pyo.Constraint(expr=make_up.temperature == fs.cooling_temperature)
     mixer.make_up_pressure = pyo.Constraint(expr=make_up.pressure == P_loop)
     # Solvent in the CO2 only raises its boiling point, so this subcooling is the least there is.
-    boiling = partial(condensing_temperature, pure_co2(plant))
+    boiling = partial(condensing_temperature, plant.package.mixture._subset([0]))
     cold = curve(plant, "co2_boiling_point", boiling, P_loop, "K") - fs.subcooling
     condenser = equipment.exchanger(plant, "condenser", (1, 0), cold)
-    pump = equipment.compressor(plant, "co2_pump", (2, 0), P_high, fs.pump_efficiency)
+    pump = equipment.compressor(plant, "co2_pump", (2, 0), P_high, fs.pump_efficiency, "pump")
     plant.connect("mixed_co2", mixer.outlet, condenser.inlet)
     plant.connect("liquid_co2", condenser.outlet, pump.inlet)
     liquid = Need(
@@ -43,12 +43,10 @@ def close_loop(plant: Plant, name: str, gas: Any, at: equipment.Place) -> None:
     plant.connect("recycle", purge.recycle, plant.fs.co2_mixer.recycle)
 
 
-def recompress(plant: Plant, name: str, gas: Any, P_low: Any, at: equipment.Place) -> None:
-    """Purge the port `gas`, and return the rest in stages. The diagram runs left from `at`."""
+def recompress(plant: Plant, gas: Any, P_low: Any, at: equipment.Place) -> None:
+    """Return the port `gas` in stages. The diagram runs left from `at`."""
     fs, stages = plant.fs, plant.case["compressor_stages"]
-    purge = equipment.purge(plant, at)
-    plant.connect(name, gas, purge.inlet)
-    name, gas, step = "recovered_gas", purge.recycle, at[0] / (2 * stages)
+    name, step = "recovered_gas", at[0] / (2 * stages)
     for n in range(1, stages + 1):
         P = P_low * (fs.loop_pressure / P_low) ** (n / stages)
         place = (at[0] - (2 * n - 1) * step, at[1])

@@ -6,6 +6,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from scco2_flowsheets import _simulation as simulation
+from scco2_flowsheets import _sizing
 from scco2_flowsheets._plant import Plant, state_at
 from scco2_flowsheets._simulation import log
 
@@ -81,6 +82,8 @@ def _become_feasible(plant: Plant) -> None:
 
 
 def _switch_to_optimising(plant: Plant) -> None:
+    if plant.sizing_is_inside:
+        _sizing.evaluate(plant)
     plant.optimising()
     for keeper in keepers_in(plant.fs.specifications):
         keeper.restart()

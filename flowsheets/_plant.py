@@ -25,6 +25,13 @@ PYOMO_UNITS = {
     "J/kg": u.J / u.kg,
     "1/J": 1 / u.J,
     "1/kg": 1 / u.kg,
+    "m": u.m,
+    "s": u.s,
+    "1/s": 1 / u.s,
+    "m/s": u.m / u.s,
+    "N/m": u.N / u.m,
+    "kg/m3": u.kg / u.m**3,
+    "W/m2/K": u.W / u.m**2 / u.K,
 }
 _TYPICAL_MARGIN = {"K": 10.0, "Pa": 1e6}
 
@@ -35,6 +42,7 @@ class Figure:
 
     expression: Any
     kind: q.Kind
+    sized: bool = False  # whether it needs the equipment's sizes
 
     @property
     def value(self) -> float:
@@ -86,6 +94,8 @@ class Plant:
         self.model.fs = self.fs = FlowsheetBlock(dynamic=False)
         vars(self.fs)["_plant"] = self
         self.fs.props = FluidParameterBlock(mixture=mixture, state_vars="PH", **package)
+        #: The package of the next unit, and that of the CO2 loop.
+        self.package = self.loop_package = self.fs.props
         self.fs.specifications = pyo.Block()
         self.units: list[Any] = []
         self.places: dict[str, tuple[float, float]] = {}
@@ -101,6 +111,14 @@ class Plant:
         self.figures: dict[str, Figure] = {}
         self.work: list[Any] = []
         self.heat: list[tuple[Any, Any]] = []  # each duty, with the state that it leaves
+        self.model_gaps: list[Any] = []  # enthalpy that appears where a stream changes package
+        self.consumed: dict[str, tuple[Any, Any]] = {}  # flows, with their prices
+        self.purchases: dict[
+            Any, tuple[str, int]
+        ] = {}  # by unit: what it is bought as, and how many
+        self.sizing: list[Any] = []  # the blocks that size and cost it
+        self.sizing_is_inside = False
+        self.sizing_failure: str | None = None
         #: Run at each optimum; one that changes the model returns True.
         self.refinements: list[Callable[[], bool]] = []
         #: Likewise, but part of the simulation too.
@@ -120,7 +138,7 @@ class Plant:
             self._declare(setting, case.get(setting.name))
 
     def _declare(self, setting: Setting, value: Any) -> None:
-        if setting.kind is None or value is None:
+        if setting.kind is None or value is None or setting.section == "sizing":
             return
         keywords = {"units": PYOMO_UNITS[setting.kind.si], "doc": setting.help}
         if isinstance(setting, Decision) and isinstance(value, Range):
@@ -137,7 +155,9 @@ class Plant:
 
     def add(self, name: str, kind: Any, at: tuple[float, float], **config: Any) -> Any:
         """A unit, drawn in column and row `at` of the process diagram."""
-        unit = kind(property_package=self.fs.props, **config)
+        return self.place(name, kind(property_package=self.package, **config), at)
+
+    def place(self, name: str, unit: Any, at: tuple[float, float]) -> Any:
         self.fs.add_component(name, unit)
         self.units.append(unit)
         self.places[name] = at
@@ -160,8 +180,8 @@ class Plant:
         self.streams[name] = self.products[name] = state_at(port)
         return self.products[name]
 
-    def report(self, name: str, expression: Any, kind: q.Kind) -> None:
-        self.figures[name] = Figure(expression, kind)
+    def report(self, name: str, expression: Any, kind: q.Kind, sized: bool = False) -> None:
+        self.figures[name] = Figure(expression, kind, sized)
 
     def specify(self, name: str, text: str, margin: Any = None) -> Specification:
         """Require `margin` >= 0; a name that is used again gains another inequality."""
@@ -190,7 +210,7 @@ class Plant:
     ) -> None:
         """Specify that `value` is at `least`, or at `most`, so much."""
         bound = most if least is None else least
-        typical = _TYPICAL_MARGIN.get(kind.si) or min(max(abs(pyo.value(bound)), 1e-7), 0.1)
+        typical = _TYPICAL_MARGIN.get(kind.si) or min(max(abs(pyo.value(bound)), 1e-9), 0.1)
         excess = weight * (value - bound) / (typical * PYOMO_UNITS[kind.si])
         found = self.specify(name, text, -excess if least is None else excess)
         found.shown = found.shown or (Figure(value, kind), Figure(bound, kind))
@@ -211,13 +231,15 @@ class Plant:
 
     def simulating(self) -> None:
         self.fs.objective.deactivate()
-        self.fs.specifications.deactivate()
+        for block in (self.fs.specifications, *self.sizing):
+            block.deactivate()
         for variable in self.decisions.values():
             variable.fix(variable.value, skip_validation=True)
 
     def optimising(self) -> None:
         self.fs.objective.activate()
-        self.fs.specifications.activate()
+        for block in (self.fs.specifications, *self.sizing * self.sizing_is_inside):
+            block.activate()
         for variable in self.decisions.values():
             if variable.lb < variable.ub:
                 variable.unfix()

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from scco2_flowsheets import _sizing
 from scco2_flowsheets._optimisation import ACTIVE, bounds_reached
-from scco2_flowsheets._plant import Plant
+from scco2_flowsheets._plant import Figure, Plant
 
 from scco2_props.equations.keeper import AGREEMENT, keepers_in, notes_of
 from scco2_props.errors import ConvergenceError, InputError
@@ -15,9 +16,13 @@ FORMAT, VERSION = "scco2-result", 1
 _LIMITS = {"mass_balance": 1e-6, "energy_balance": 1e-6, "flash_agreement": AGREEMENT}
 
 
+def figures_of(plant: Plant) -> dict[str, Figure]:
+    return {n: f for n, f in plant.figures.items() if not (f.sized and plant.sizing_failure)}
+
+
 def design(plant: Plant) -> dict[str, Any]:
     """The objective, decisions and figures at the present point."""
-    figures = {name: figure.value for name, figure in plant.figures.items()}
+    figures = {name: figure.value for name, figure in figures_of(plant).items()}
     unmet = [name for name, s in plant.specifications.items() if s.margin < -ACTIVE]
     return {
         "objective": figures[plant.objective_name],
@@ -30,11 +35,16 @@ def design(plant: Plant) -> dict[str, Any]:
 def checks(plant: Plant) -> dict[str, float]:
     """Relative errors. The balances take their enthalpies from the numeric flash."""
     signed = [(s, 1) for s in plant.feeds.values()] + [(s, -1) for s in plant.products.values()]
-    flows = np.array([[sign * v.value for v in s.flow_mol_comp.values()] for s, sign in signed])
+    flows = np.array(
+        [[sign * flow for flow in _by_name(plant, s.flow_mol_comp).values()] for s, sign in signed]
+    )
     energy = [
         sign * pyo.value(s.flow_mol) * s._phase_keeper.equilibrium().enth_mol for s, sign in signed
     ]
-    energy += [pyo.value(term) for term in (*plant.work, *(duty for duty, _ in plant.heat))]
+    energy += [
+        pyo.value(term)
+        for term in (*plant.work, *plant.model_gaps, *(duty for duty, _ in plant.heat))
+    ]
     return {
         "mass_balance": float(np.max(np.abs(flows.sum(axis=0)) / np.abs(flows).max(axis=0))),
         "energy_balance": abs(sum(energy)) / max(map(abs, energy)),
@@ -74,9 +84,12 @@ def result(plant: Plant) -> dict[str, Any]:
         "optimum": design(plant) if optimal else None,
         "active_constraints": active if optimal else [],
         "specifications": specifications,
-        "streams": {name: _stream(state) for name, state in plant.streams.items()},
+        "equipment": _sizing.equipment_list(plant),
+        "streams": {name: _stream(plant, state) for name, state in plant.streams.items()},
         "checks": verify(plant),
-        "notes": list(dict.fromkeys([*plant.notes, *caveats, *notes_of(plant.model)])),
+        "notes": list(
+            dict.fromkeys([*plant.notes, *caveats, *notes_of(plant.model), *_sizing.notes(plant)])
+        ),
     }
 
 
@@ -91,11 +104,18 @@ def _specifications(plant: Plant) -> dict[str, dict[str, Any]]:
     return found
 
 
-def _stream(state: Any) -> dict[str, Any]:
+def _by_name(plant: Plant, flows: Any) -> dict[str, float]:
+    """A stream of the pure loop lacks the other components."""
+    return {j: pyo.value(flows[j]) if j in flows else 0.0 for j in plant.mixture.names}
+
+
+def _stream(plant: Plant, state: Any) -> dict[str, Any]:
     return {
         "temperature": state.temperature.value,
         "pressure": state.pressure.value,
-        "flow_mass_comp": {j: max(pyo.value(f), 0.0) for j, f in state.flow_mass_comp.items()},
+        "flow_mass_comp": {
+            j: max(f, 0.0) for j, f in _by_name(plant, state.flow_mass_comp).items()
+        },
         "flow_mol": pyo.value(state.flow_mol),
         "dens_mass": pyo.value(state.dens_mass),
         "enth_mol": state.enth_mol.value,

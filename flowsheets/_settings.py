@@ -28,6 +28,7 @@ class Setting:
     section: str = "plant"
     limits: tuple[float, float] | None = None
     is_file: bool = False
+    choices: tuple[str, ...] = ()
 
     def read(self, given: Any, bare_is_si: bool = False) -> Any:
         if self.kind is None:
@@ -35,6 +36,8 @@ class Setting:
                 return str(given)
             if not isinstance(given, str) or not given.strip():
                 raise InputError(f"{self.name} must be text, not {given!r}.")
+            if self.choices and given.strip() not in self.choices:
+                raise InputError(f"{self.name} must be {' or '.join(self.choices)}, not {given!r}.")
             return given.strip()
         if bare_is_si and not isinstance(given, str):
             value = finite_number(given, self.name)

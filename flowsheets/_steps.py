@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import Any
 
-from scco2_flowsheets import _optimisation, _results, _simulation
+from scco2_flowsheets import _optimisation, _results, _simulation, _sizing
 from scco2_flowsheets._case_file import read_case
 from scco2_flowsheets._plant import plant_of
 from scco2_flowsheets._settings import Setting, resolve
@@ -80,6 +80,7 @@ def _settle(m: Any) -> None:
         refine()
     plant.simulating()
     _results.verify(plant)
+    _sizing.evaluate(plant)
     plant.status, plant.base_case = "simulated", _results.design(plant)
 
 
@@ -96,6 +97,7 @@ def optimize(m: Any) -> Any:
     if plant.status == "built" or plant.values() != (plant.base_case or {}).get("decisions"):
         initialize(m)
     results = _optimisation.optimize(plant, _results.verify)
+    _sizing.evaluate(plant)
     plant.status = "optimal"
     return results
 

@@ -1,13 +1,12 @@
 """A result as tables, in the units that engineers read."""
 
-import csv
-import io
 import textwrap
 from typing import Any
 
 from scco2_flowsheets._plant import Plant
+from scco2_flowsheets._sizing import SIZES
 
-from scco2_props.files.text_table import text_table
+from scco2_props.files.text_table import csv_text, text_table
 
 Rows = list[list[Any]]
 _CHECKS = {
@@ -33,8 +32,8 @@ def tables(plant: Plant, result: dict[str, Any]) -> dict[str, Rows]:
         decisions.append([name, kind.shown, *map(kind.converted, values)])
     figures: Rows = [["result", "unit", *designs]]
     for name, figure in plant.figures.items():
-        values = [design["figures"][name] for design in designs.values()]
-        figures.append([name, figure.kind.shown, *map(figure.kind.converted, values)])
+        values = [design["figures"].get(name) for design in designs.values()]
+        figures.append([name, figure.kind.shown, *(v and figure.kind.converted(v) for v in values)])
     specifications: Rows = [["specification", "state", "value", "limit", "meaning"]]
     for name, s in plant.specifications.items():
         shown = [figure.kind.show(figure.value) for figure in s.shown] if s.shown else ["", ""]
@@ -47,9 +46,23 @@ def tables(plant: Plant, result: dict[str, Any]) -> dict[str, Rows]:
         "Decisions": decisions,
         "Results": figures,
         "Specifications": specifications,
+        "Equipment": equipment_rows(result),
         "Streams": stream_rows(result),
         "Checks": checks,
     }
+
+
+def equipment_rows(result: dict[str, Any]) -> Rows:
+    rows: Rows = [["equipment", "count", "purchase, USD", "size"]]
+    for name, item in result["equipment"].items():
+        sizes = (
+            f"{n.replace('_', ' ')} {kind.converted(item[n]):.3g} {kind.shown}".strip()
+            for n, kind in SIZES.items()
+            if n in item
+        )
+        cost = item["purchase_cost"] and int(float(f"{item['purchase_cost']:.3g}"))
+        rows.append([name, item["count"], cost, ", ".join(sizes)])
+    return rows
 
 
 def stream_rows(result: dict[str, Any]) -> Rows:
@@ -95,14 +108,4 @@ def as_text(plant: Plant, result: dict[str, Any]) -> str:
 
 
 def streams_csv(result: dict[str, Any]) -> str:
-    def inert(cell: Any) -> Any:
-        """A spreadsheet would run a name that starts like a formula."""
-        return (
-            f"'{cell}"
-            if isinstance(cell, str) and cell.lstrip()[:1] in ("=", "+", "-", "@")
-            else cell
-        )
-
-    text = io.StringIO()
-    csv.writer(text).writerows([inert(cell) for cell in row] for row in stream_rows(result))
-    return text.getvalue()
+    return csv_text(stream_rows(result))

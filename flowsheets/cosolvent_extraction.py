@@ -8,8 +8,8 @@ from typing import Any
 import pyomo.environ as pyo
 from scco2_flowsheets import _common_settings as common
 from scco2_flowsheets import _equipment as equipment
-from scco2_flowsheets import _loop, _steps
-from scco2_flowsheets._economics import material_cost, utility_cost
+from scco2_flowsheets import _loop, _sizing, _steps
+from scco2_flowsheets._economics import materials, operating_cost
 from scco2_flowsheets._interface import Interface
 from scco2_flowsheets._miscibility import require_miscibility
 from scco2_flowsheets._plant import Plant
@@ -65,7 +65,10 @@ _SETTINGS = [
     common.MISCIBILITY_MARGIN,
     *common.BED,
     common.BOILING_MARGIN,
+    common.objective("cost"),
     *common.LOOP,
+    *common.SIZING,
+    common.HOLDUP,
     *common.UTILITY_PRICES,
     *common.SOLVENT_PRICES,
 ]
@@ -160,14 +163,14 @@ def _assemble(case: dict[str, Any]) -> Any:
     ]
 
     vented = plant.products["purge"].flow_mass_comp[solute]
-    cost = utility_cost(plant) + material_cost(plant, collected[cosolvent], vented)
+    cost = operating_cost(plant, **materials(plant, collected[cosolvent], vented))
     plant.report("cosolvent_recovery", recovery, q.FRACTION)
     plant.report("cosolvent_in_recycle", residue, q.FRACTION)
     plant.report("cosolvent_make_up", plant.feeds["cosolvent_make_up"].flow_mass, q.MASS_FLOW)
     plant.report(
         "solute_mole_fraction", plant.streams["loaded_solvent"].mole_frac_comp[solute], q.FRACTION
     )
-    return plant.finish(cost / fs.output, "cost", q.MASS_PRICE)
+    return _sizing.finish(plant, cost / fs.output, "cost", q.MASS_PRICE)
 
 
 def _guess(plant: Plant, P_loop: Any) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 import pyomo.environ as pyo
 from scco2_flowsheets import _common_settings as common
 from scco2_flowsheets import _equipment as equipment
-from scco2_flowsheets import _loop, _steps
-from scco2_flowsheets._economics import utility_cost
+from scco2_flowsheets import _loop, _sizing, _steps
+from scco2_flowsheets._economics import operating_cost
 from scco2_flowsheets._interface import Interface
 from scco2_flowsheets._plant import Plant, state_at
 from scco2_flowsheets._settings import Setting
@@ -46,7 +46,11 @@ _SETTINGS = [
         "minimum_recovery", "50 %", "Share of the fed monomer that is collected", q.FRACTION
     ),
     common.BOILING_MARGIN,
+    common.objective("cost"),
     *common.LOOP,
+    *common.SIZING,
+    common.HOLDUP,
+    common.sizing("melt_holdup_time", "30 min", "In each stage", q.TIME, 1.0, 1e6),
     *common.UTILITY_PRICES,
     common.price("monomer_price", "2 /kg", "Of monomer that is not collected"),
 ]
@@ -78,7 +82,9 @@ def _assemble(case: dict[str, Any]) -> Any:
         mixers.append(
             equipment.mixer(plant, f"mixer_{n}", (4, count - n + 0.0), ["melt", "gas"], P)
         )
-        settlers.append(equipment.drum(plant, f"stage_{n}", (5.5, count - n + 0.0)))
+        settlers.append(
+            equipment.drum(plant, f"stage_{n}", (5.5, count - n + 0.0), "melt_holdup_time")
+        )
     valve = equipment.valve(plant, "let_down_valve", (3, count), fs.separator_pressure)
     cooler = equipment.water_cooler(plant, "gas_cooler", (2, count))
     chiller = equipment.exchanger(plant, "gas_chiller", (1, count), fs.separator_temperature)
@@ -128,11 +134,11 @@ def _assemble(case: dict[str, Any]) -> Any:
         "Stages are at equilibrium, and diffusion in the melt is slow: a real one strips less."
     )
 
-    cost = utility_cost(plant) + fs.monomer_price * (fed - collected)
+    cost = operating_cost(plant, monomer=(fed - collected, fs.monomer_price))
     plant.report("residual_monomer", residual, q.FRACTION)
     plant.report("monomer_recovery", recovery, q.FRACTION)
     plant.report("co2_in_product", product.flow_mass_comp["CO2"] / fs.output, q.FRACTION)
-    return plant.finish(cost / fs.output, "cost", q.MASS_PRICE)
+    return _sizing.finish(plant, cost / fs.output, "cost", q.MASS_PRICE)
 
 
 def _guess(plant: Plant, upper_mixers: list[Any]) -> None:

@@ -6,19 +6,20 @@ from typing import Any
 
 import pyomo.environ as pyo
 from scco2_flowsheets import _common_settings as common
-from scco2_flowsheets import _curves, _loop, _steps
+from scco2_flowsheets import _curves, _loop, _sizing, _steps
 from scco2_flowsheets import _equipment as equipment
-from scco2_flowsheets._economics import add_utilities
+from scco2_flowsheets._economics import operating_cost
 from scco2_flowsheets._guards import MeltGuard
 from scco2_flowsheets._interface import Interface
 from scco2_flowsheets._plant import Plant
+from scco2_flowsheets._pure_loop import PureLoop
+from scco2_flowsheets._settings import Setting
 from scco2_flowsheets._steps import initialize, optimize, result, simulate
 
 import scco2_props as sc
 from scco2_props.equations import add_phase
 from scco2_props.equations.solid import add_solid
 from scco2_props.files import quantities as q
-from scco2_props.unit_models import Collector
 
 __all__ = ["build", "initialize", "optimize", "result", "simulate"]
 
@@ -47,8 +48,25 @@ _SETTINGS = [
         q.TEMPERATURE_GAP,
     ),
     *common.BED,
+    common.objective("energy"),
     *common.LOOP,
+    *common.SIZING,
     *common.RECOMPRESSION,
+    Setting(
+        "loop_model",
+        "same",
+        "For the compressors, condenser, pump and heater: same or span-wagner",
+        choices=("same", "span-wagner"),
+    ),
+    common.specification(
+        "maximum_particle_size", None, "An order-of-magnitude estimate", q.FINE_LENGTH
+    ),
+    common.specification("minimum_particle_size", None, "Likewise", q.FINE_LENGTH),
+    common.sizing("capillary_diameter", "100 um", "Of each nozzle", q.FINE_LENGTH, 1e-6, 0.1),
+    common.sizing("capillary_length", "1 mm", "Of each nozzle", q.THICKNESS, 1e-7, 10.0),
+    common.tension("20 mN/m"),
+    common.COLLECTOR,
+    *common.UTILITY_PRICES,
 ]
 _PATH = (0.15, 0.3, 0.5, 0.75)  # shares of the pre-expansion heating at which the fluid is watched
 
@@ -67,20 +85,27 @@ def _assemble(case: dict[str, Any]) -> Any:
     plant = Plant("ress", _SETTINGS, case, mixture, solids=[solute])
     fs = plant.fs
 
-    pump = _loop.co2_supply(plant, fs.loop_pressure, fs.extraction_pressure)
-    heater = equipment.exchanger(plant, "heater", (3, 0), fs.extraction_temperature)
+    loop = PureLoop(plant)
+    with loop.inside():
+        pump = _loop.co2_supply(plant, fs.loop_pressure, fs.extraction_pressure)
+        heater = equipment.exchanger(plant, "heater", (3, 0), fs.extraction_temperature)
+    plant.connect("pumped_co2", pump.outlet, heater.inlet)
+    solvent = loop.leave(heater.outlet, (3.5, -1))
     saturator = equipment.saturator(plant, "saturator", (4, 0))
     preheater = equipment.exchanger(plant, "preheater", (5, 0), fs.pre_expansion_temperature)
-    nozzle = equipment.valve(plant, "nozzle", (6, 0), fs.collector_pressure)
-    collector = plant.add("collector", Collector, (7, 0))
+    nozzle = equipment.nozzle(plant, "nozzle", (6, 0), fs.collector_pressure)
+    collector = equipment.collector(plant, "collector", (7, 0))
+    purge = equipment.purge(plant, (7, 1))
 
-    plant.connect("pumped_co2", pump.outlet, heater.inlet)
-    plant.connect("solvent", heater.outlet, saturator.inlet)
+    plant.connect("solvent", solvent, saturator.inlet)
     plant.connect("solution", saturator.outlet, preheater.inlet)
     plant.connect("hot_solution", preheater.outlet, nozzle.inlet)
     plant.connect("jet", nozzle.outlet, collector.inlet)
     powder = plant.product("powder", collector.solid_outlet)
-    _loop.recompress(plant, "gas", collector.fluid_outlet, fs.collector_pressure, (7, 1))
+    plant.connect("gas", collector.fluid_outlet, purge.inlet)
+    recovered = loop.enter(purge.recycle, (6.5, 2))
+    with loop.inside():
+        _loop.recompress(plant, recovered, fs.collector_pressure, (7, 1))
     fs.production = pyo.Constraint(expr=powder.flow_mass == fs.output)
 
     _keep_the_bed_solid(plant)
@@ -95,12 +120,45 @@ def _assemble(case: dict[str, Any]) -> Any:
         for side in (1.0, 0.0)
     ]
 
-    add_utilities(plant)
+    operating_cost(plant)
+    _size_the_particles(plant)
     plant.report(
         "solute_mole_fraction", plant.streams["solution"].mole_frac_comp[solute], q.FRACTION
     )
     plant.report("collector_temperature", plant.streams["jet"].temperature, q.TEMPERATURE)
-    return plant.finish((fs.electricity + fs.heating) / fs.output, "energy", q.SPECIFIC_ENERGY)
+    return _sizing.finish(
+        plant, (fs.electricity + fs.heating) / fs.output, "energy", q.SPECIFIC_ENERGY
+    )
+
+
+def _size_the_particles(plant: Plant) -> None:
+    fs, nozzle = plant.fs, plant.fs.nozzle
+    names = ("capillary_diameter", "capillary_length", "interfacial_tension")
+    _sizing.choose(
+        plant, nozzle, residence_time="collector_residence_time", **{n: n for n in names}
+    )
+    size = nozzle.design.particle_size
+    plant.report("particle_size", size, q.FINE_LENGTH, sized=True)
+    for name, side in (("maximum_particle_size", "most"), ("minimum_particle_size", "least")):
+        if plant.case[name] is not None:
+            plant.sizing_is_inside = True
+            text = f"The particles are at {side} so large"
+            plant.limit(name, text, size, q.FINE_LENGTH, **{side: fs.component(name)})
+
+    if plant.sizing_is_inside:
+        text = "Most of the solute nucleates in time, or the size would mean nothing"
+        plant.specify("nucleation", text, pyo.log(2 * nozzle.design.precipitated))
+
+    def effect_of_tension() -> list[str]:
+        tensions = [plant.case["interfacial_tension"] * factor for factor in (0.5, 1, 2)]
+        found = [nozzle.profiles(tension)[1] for tension in tensions]
+        return [
+            "The particle size is an order-of-magnitude estimate. With half, once and twice the "
+            f"interfacial tension it is {', '.join(f'{1e6 * p.size:.3g}' for p in found)} um; at the "
+            f"Mach disc, {', '.join(f'{1e9 * p.size_at_mach_disc:.3g}' for p in found)} nm."
+        ]
+
+    plant.caveats.append(lambda: [] if plant.sizing_failure else effect_of_tension())
 
 
 def _keep_the_bed_solid(plant: Plant) -> None:

@@ -8,18 +8,19 @@ import numpy as np
 import pyomo.environ as pyo
 from scco2_flowsheets import _common_settings as common
 from scco2_flowsheets import _equipment as equipment
-from scco2_flowsheets import _loop, _steps
-from scco2_flowsheets._economics import material_cost, utility_cost
+from scco2_flowsheets import _loop, _sizing, _steps
+from scco2_flowsheets._economics import materials, operating_cost
 from scco2_flowsheets._guards import MeltGuard
 from scco2_flowsheets._interface import Interface
 from scco2_flowsheets._miscibility import require_miscibility
 from scco2_flowsheets._plant import Plant
 from scco2_flowsheets._settings import Setting
 from scco2_flowsheets._steps import initialize, optimize, result, simulate
+from thermo import ViscosityLiquid
 
 from scco2_props.equilibrium.flash import flash_tp
 from scco2_props.files import quantities as q
-from scco2_props.unit_models import Collector
+from scco2_props.unit_models import Precipitator
 
 __all__ = ["build", "initialize", "optimize", "result", "simulate"]
 
@@ -57,7 +58,17 @@ _SETTINGS = [
     ),
     common.MISCIBILITY_MARGIN,
     common.BOILING_MARGIN,
+    common.objective("cost"),
     *common.LOOP,
+    *common.SIZING,
+    common.HOLDUP,
+    common.COLLECTOR,
+    common.sizing("residence_time", "60 s", "In the precipitator", q.TIME, 1e-3, 1e5),
+    common.sizing(
+        "nozzle_diameter", "100 um", "Of the solution's nozzles", q.FINE_LENGTH, 1e-6, 0.1
+    ),
+    common.sizing("jet_velocity", "20 m/s", "Of the solution", q.SPEED, 1e-3, 500.0),
+    common.tension("5 mN/m"),
     *common.UTILITY_PRICES,
     *common.SOLVENT_PRICES,
 ]
@@ -84,8 +95,11 @@ def _assemble(case: dict[str, Any]) -> Any:
         plant, "solution_pump", (4, -1), P, "solution", [solvent, solute]
     )
     nozzle = equipment.mixer(plant, "nozzle", (4, 0), ["co2", "solution"], P)
-    precipitator = equipment.exchanger(plant, "precipitator", (5, 0), T)
-    solids_filter = plant.add("filter", Collector, (6, 0))
+    sprayed = equipment.outlet_of(solution_pump)
+    precipitator = equipment.exchanger(
+        plant, "precipitator", (5, 0), T, Precipitator, solution=sprayed
+    )
+    solids_filter = equipment.collector(plant, "filter", (6, 0))
     valve = equipment.valve(plant, "let_down_valve", (6, 1), fs.separator_pressure)
     reheater = equipment.exchanger(plant, "separator_heater", (4.5, 1), fs.separator_temperature)
     separator = equipment.drum(plant, "separator", (3, 1))
@@ -141,14 +155,31 @@ def _assemble(case: dict[str, Any]) -> Any:
         )
 
     dissolved = plant.streams["filtrate"].mole_frac_comp[solute]
-    cost = utility_cost(plant) + material_cost(
-        plant, spent.flow_mass_comp[solvent], fed - fs.output
-    )
+    cost = operating_cost(plant, **materials(plant, spent.flow_mass_comp[solvent], fed - fs.output))
     plant.report("yield", fs.output / fed, q.FRACTION)
     plant.report("supersaturation", suspension.mole_frac_comp[solute] / dissolved, q.NUMBER)
     plant.report("solution_flow", feed.flow_mass, q.MASS_FLOW)
     plant.report("solvent_in_recycle", plant.streams["recycle"].mole_frac_comp[solvent], q.FRACTION)
-    return plant.finish(cost / fs.output, "cost", q.MASS_PRICE)
+    _size_the_precipitator(plant)
+    return _sizing.finish(plant, cost / fs.output, "cost", q.MASS_PRICE)
+
+
+def _size_the_precipitator(plant: Plant) -> None:
+    unit, solvent = plant.fs.precipitator, plant.mixture.components[1]
+    names = ("residence_time", "nozzle_diameter", "jet_velocity", "interfacial_tension")
+    _sizing.choose(plant, unit, **{name: name for name in names})
+    if viscosity := solvent.cas and ViscosityLiquid(CASRN=solvent.cas).T_dependent_property(
+        equipment.AMBIENT_T
+    ):
+        unit.design.solution_viscosity.fix(viscosity)
+    else:
+        plant.notes.append(
+            f"The viscosity of {solvent.name} is not known, and is taken as 1 mPa s."
+        )
+    plant.report("jet_reynolds_number", unit.design.jet_reynolds_number, q.NUMBER)
+    plant.report("particle_size", unit.design.particle_size, q.FINE_LENGTH, sized=True)
+    estimate = "The particle size is an order-of-magnitude estimate, for instant mixing."
+    plant.caveats.append(lambda: [f"The solution enters as a {unit.mixing_regime}. {estimate}"])
 
 
 def _strongest_feed(plant: Plant) -> float:

@@ -31,7 +31,9 @@ def register(commands: Any, arguments: Sequence[str]) -> None:
         )
         parser.add_argument("--simulate", action="store_true", help="solve the base case only")
         parser.add_argument(
-            "--out", metavar="DIR", help="write streams.csv, result.json and report.html"
+            "--out",
+            metavar="DIR",
+            help="write streams.csv, equipment.csv, result.json and report.html",
         )
         parser.add_argument("--quiet", action="store_true", help="show no progress")
         if list(arguments[:2]) == ["run", name]:

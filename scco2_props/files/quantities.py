@@ -109,3 +109,22 @@ ENERGY_PRICE = Kind(
 MASS_PRICE = Kind(
     "price by mass", "1/kg", "/kg", {"/kg": 1, "/t": 1e-3, "/g": 1e3, "/lb": 1 / _POUND}
 )
+_LENGTHS: dict[str, float | tuple[float, float]] = {
+    "m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "\u03bcm": 1e-6, "nm": 1e-9, "in": 0.0254,
+}  # fmt: skip
+LENGTH = Kind("length", "m", "m", _LENGTHS)
+THICKNESS = Kind("length", "m", "mm", _LENGTHS)
+FINE_LENGTH = Kind("length", "m", "um", _LENGTHS)
+AREA = Kind("area", "m2", "m2", {"m2": 1})
+MASS = Kind("mass", "kg", "kg", {"kg": 1, "g": 1e-3, "mg": 1e-6, "t": 1e3, "lb": _POUND})
+TIME = Kind(
+    "time", "s", "s", {"s": 1, "sec": 1, "ms": 1e-3, "min": 60, "h": _HOUR, "hr": _HOUR, "d": 86400}
+)
+RATE = Kind("rate", "1/s", "/s", {"/s": 1, "/min": 1 / 60, "/h": 1 / _HOUR})
+SPEED = Kind("speed", "m/s", "m/s", {"m/s": 1})
+DENSITY = Kind("density", "kg/m3", "kg/m3", {"kg/m3": 1, "g/l": 1, "g/cm3": 1e3, "g/ml": 1e3})
+TENSION = Kind("tension", "N/m", "mN/m", {"N/m": 1, "mN/m": 1e-3, "J/m2": 1, "mJ/m2": 1e-3})
+STRESS = Kind("stress", "Pa", "MPa", _PRESSURES)
+HEAT_TRANSFER = Kind("heat transfer coefficient", "W/m2/K", "W/m2/K", {"W/m2/K": 1, "kW/m2/K": 1e3})
+MONEY = Kind("cost", "USD", "USD", {"USD": 1})
+YEARLY_MONEY = Kind("annual cost", "USD/yr", "USD/yr", {"USD/yr": 1})

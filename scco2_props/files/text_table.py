@@ -1,5 +1,7 @@
-"""Tables for a terminal."""
+"""Tables for a terminal, and for a spreadsheet."""
 
+import csv
+import io
 from collections.abc import Iterable, Sequence
 
 
@@ -13,3 +15,17 @@ def text_table(rows: Iterable[Sequence[object]]) -> str:
 
 def cell_text(value: object) -> str:
     return "-" if value is None else f"{value:.5g}" if isinstance(value, float) else str(value)
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    def inert(cell: object) -> object:
+        """A spreadsheet would run a name that starts like a formula."""
+        return (
+            f"'{cell}"
+            if isinstance(cell, str) and cell.lstrip()[:1] in ("=", "+", "-", "@")
+            else cell
+        )
+
+    text = io.StringIO()
+    csv.writer(text).writerows([inert(cell) for cell in row] for row in rows)
+    return text.getvalue()

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from scco2_props.files import quantities as q
 
-_DENSITY = q.Kind("density", "kg/m3", "kg/m3", {"kg/m3": 1, "g/l": 1, "g/cm3": 1e3, "g/ml": 1e3})
 _VOLUME = q.Kind(
     "molar volume",
     "m3/mol",
@@ -27,7 +26,7 @@ _ROLES: dict[str, tuple[str, q.Kind | None]] = {
     "T_melting": (r"t ?m|t melt(ing)?|melting (point|temperature)", q.TEMPERATURE),
     "T": (r"(t|temp|temperature)( measured| exp)?", q.TEMPERATURE),
     "P": (r"(p|pres|press|pressure)( measured| exp)?", q.PRESSURE),
-    "density": (r"(rho|\u03c1|density)( co2| scco2)?", _DENSITY),
+    "density": (r"(rho|\u03c1|density)( co2| scco2)?", q.DENSITY),
     "molar_mass": (r"m|mw|molar mass", q.MOLAR_MASS),
     "x_cosolvent": (r"x co ?solvent( solute free)?", _SHARE),
     "x_CO2": (r"x ?co2", _SHARE),

@@ -17,7 +17,7 @@ from scco2_props.kernel.layouts import (
 )
 from scco2_props.kernel.minimiser import minimise
 from scco2_props.kernel.points import copy_point
-from scco2_props.kernel.splits import clear, copy_split, evaluate, rounding, substitute
+from scco2_props.kernel.splits import clear, copy_split, evaluate, phase_count, rounding, substitute
 from scco2_props.kernel.stability import most_unstable
 
 _MAX_PHASE_CHANGES = 20
@@ -79,20 +79,9 @@ def _add_phase(f: Fluid, split: Split, solid: int, fluid: Point) -> None:
             evaluate(f, trial)
         else:
             substitute(f, trial)
-            if (
-                _phase_count(trial, n) > _phase_count(split, n)
-                and trial.gibbs < split.gibbs + noise
-            ):
+            if phase_count(trial, n) > phase_count(split, n) and trial.gibbs < split.gibbs + noise:
                 break
         if trial.gibbs < split.gibbs - noise:
             break
     copy_split(trial, split, n)
     minimise(f, split)
-
-
-@kernel
-def _phase_count(split: Split, n: int) -> int:
-    count = split.fluids
-    for i in range(n):
-        count += split.phases[0].ln_n[i] > -math.inf
-    return count

@@ -12,6 +12,7 @@ from scco2_props.kernel.splits import (
     evaluate,
     is_downhill,
     merge_twins,
+    phase_count,
     rounding,
     substitute,
 )
@@ -99,6 +100,8 @@ def _direction(f: Fluid, split: Split, step: Vector) -> bool:
     n, matrix = f.n, f.scratch
     total = (split.fluids + 1) * n
     width = total + n
+    # With more phases than components the matrix is singular, and a long step removes one.
+    ridge = 1e-10 * (phase_count(split, n) > n)
     fill(matrix, 0.0, width * width)
     fill(step, 0.0, width)
     for k in range(split.fluids + 1):
@@ -110,6 +113,7 @@ def _direction(f: Fluid, split: Split, step: Vector) -> bool:
             if point.ln_n[i] > -math.inf:
                 matrix[row * width + total + i] = -1.0
                 matrix[(total + i) * width + row] = math.exp(point.ln_n[i] - f.ln_z[i])
+                matrix[row * width + row] += ridge
                 step[row] = split.plane[i] - potential(point, i)
             else:
                 matrix[row * width + row] = 1.0

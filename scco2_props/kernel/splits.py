@@ -134,3 +134,11 @@ def substitute(f: Fluid, split: Split) -> None:
         if not amounts[fluids - 1 - done] > 0:
             drop_fluid(split, fluids - done)
     evaluate(f, split)
+
+
+@kernel
+def phase_count(split: Split, n: int) -> int:
+    count = split.fluids
+    for i in range(n):
+        count += split.phases[0].ln_n[i] > -math.inf
+    return count

@@ -5,6 +5,8 @@ exactly: the solver sees a few rows for each phase, which the compiled model eva
 """
 
 import io
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ import pounce
 import pyomo.environ as pyo
 from pyomo.repn.plugins.nl_writer import NLWriter
 
+from scco2_props.equations.black_box import black_boxes_in
 from scco2_props.equations.fluid import FluidEquations, evaluate_terms, fluids_in
 from scco2_props.equilibrium.arrays import Array
 from scco2_props.errors import Scco2Error
@@ -19,16 +22,18 @@ from scco2_props.errors import Scco2Error
 _STEP = 1e-6
 
 
-class _Phase:
-    """The rows terms - f(inputs) = 0 of one fluid. A fixed variable has the column -1."""
+class _Part:
+    """The rows terms - f(inputs) = 0 of a fluid or a black box. A fixed variable has the column -1."""
 
-    def __init__(self, fluid: FluidEquations, columns: dict[int, int], curvatures: dict) -> None:
-        self._mixture, self._curvatures = fluid.mixture, curvatures
-        self.inputs = np.array([columns.get(id(v), -1) for v in fluid.inputs])
-        self.terms = np.array([columns[id(v)] for v in fluid.block.terms.values()])
+    def __init__(
+        self, owner: Any, function: Callable[[Array], tuple[Array, Array]], columns: dict[int, int]
+    ) -> None:
+        self._function = function
+        self.inputs = np.array([columns.get(id(v), -1) for v in owner.inputs])
+        self.terms = np.array([columns[id(v)] for v in owner.block.terms.values()])
         self.free = np.flatnonzero(self.inputs >= 0)
         self.pairs = np.tril_indices(self.free.size)
-        self._at = np.array([v.value for v in fluid.inputs], dtype=float)
+        self._at = np.array([v.value for v in owner.inputs], dtype=float)
         self._last: tuple[bytes, Array, Array] | None = None
 
     def evaluated(self, x: Array) -> tuple[Array, Array]:
@@ -40,9 +45,18 @@ class _Phase:
     def _evaluate(self, at: Array) -> tuple[Array, Array]:
         try:
             with np.errstate(all="ignore"):
-                return evaluate_terms(self._mixture, at)
+                return self._function(at)
         except (Scco2Error, OverflowError, np.linalg.LinAlgError):  # the solver steps back
             return np.full(self.terms.size, np.nan), np.full((self.terms.size, at.size), np.nan)
+
+    def curvature(self, x: Array, multipliers: Array) -> Array:
+        return np.zeros(self.pairs[0].size)
+
+
+class _Phase(_Part):
+    def __init__(self, fluid: FluidEquations, columns: dict[int, int], curvatures: dict) -> None:
+        self._mixture, self._curvatures = fluid.mixture, curvatures
+        super().__init__(fluid, partial(evaluate_terms, self._mixture), columns)
 
     def curvature(self, x: Array, multipliers: Array) -> Array:
         """By differences of the exact slopes. It steers the solver, and has no part in the answer."""
@@ -68,13 +82,13 @@ class Condensed:
     """Its attributes and methods are those of POUNCE's NL reader."""
 
     def __init__(self, model: Any) -> None:
-        self._fluids = [fluid for fluid in fluids_in(model) if _can_condense(fluid)]
+        self._owners: list[Any] = [*filter(_can_condense, fluids_in(model)), *black_boxes_in(model)]
         kept = [
-            v for f in self._fluids for v in (*f.inputs, *f.block.terms.values()) if not v.fixed
+            v for f in self._owners for v in (*f.inputs, *f.block.terms.values()) if not v.fixed
         ]
         text = io.StringIO()
-        for fluid in self._fluids:
-            fluid.block.graph.deactivate()
+        for owner in self._owners:
+            owner.block.graph.deactivate()
         try:
             written = NLWriter().write(
                 model,
@@ -84,8 +98,8 @@ class Condensed:
                 export_nonlinear_variables=kept,
             )
         finally:
-            for fluid in self._fluids:
-                fluid.block.graph.activate()
+            for owner in self._owners:
+                owner.block.graph.activate()
         self.variables, self.has_objective = written.variables, bool(written.objectives)
         if self.variables:
             self._join(pounce.parse_nl_text(text.getvalue()))
@@ -94,7 +108,12 @@ class Condensed:
         self._nl, self.objective, self.gradient = nl, nl.objective, nl.gradient
         self.x0, self.x_l, self.x_u = (np.asarray(part) for part in (nl.x0, nl.x_l, nl.x_u))
         columns, curvatures = {id(v): n for n, v in enumerate(self.variables)}, {}  # type: ignore[var-annotated]
-        self._phases = [_Phase(fluid, columns, curvatures) for fluid in self._fluids]
+        self._phases = [
+            _Phase(owner, columns, curvatures)
+            if isinstance(owner, FluidEquations)
+            else _Part(owner, owner.evaluator(), columns)
+            for owner in self._owners
+        ]
         self._firsts = np.cumsum([nl.m] + [phase.terms.size for phase in self._phases])
         self.m, self.n = int(self._firsts[-1]), nl.n
         self.g_l, self.g_u = (np.append(side, np.zeros(self.m - nl.m)) for side in (nl.g_l, nl.g_u))
@@ -130,9 +149,9 @@ class Condensed:
     def load(self, x: Array) -> None:
         for variable, value in zip(self.variables, x.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
-        for fluid in self._fluids:
+        for owner in self._owners:
             try:
-                fluid.load_graph()
+                owner.load_graph()
             except (Scco2Error, OverflowError, np.linalg.LinAlgError):
                 continue  # no state at all, which the check of the phases will report
 

@@ -1,6 +1,20 @@
-"""IDAES unit models for streams that carry solids."""
+"""IDAES unit models for streams that carry solids, their sizes, and their costs."""
 
-from scco2_props.unit_models.collector import Collector  # type: ignore[attr-defined]
-from scco2_props.unit_models.saturator import Saturator  # type: ignore[attr-defined]
+# mypy: disable-error-code="attr-defined"
+from scco2_props.unit_models.collector import Collector
+from scco2_props.unit_models.costing import Costing
+from scco2_props.unit_models.drum import KnockOutDrum
+from scco2_props.unit_models.extraction_bed import ExtractionBed
+from scco2_props.unit_models.nozzle import Nozzle
+from scco2_props.unit_models.precipitator import Precipitator
+from scco2_props.unit_models.saturator import Saturator
 
-__all__ = ["Collector", "Saturator"]
+__all__ = [
+    "Collector",
+    "Costing",
+    "ExtractionBed",
+    "KnockOutDrum",
+    "Nozzle",
+    "Precipitator",
+    "Saturator",
+]

@@ -100,3 +100,21 @@ class SolidsUnitData(UnitModelBlockData):
 
 def enthalpy_flow(state: Any) -> Any:
     return sum(state.get_enthalpy_flow_terms(p) for p in state.phase_list)
+
+
+def with_defaults(parent: Any, **defaults: Any) -> Any:
+    """A stock unit's options, with other defaults."""
+    config = parent.CONFIG()
+    for name, value in defaults.items():
+        config.get(name).set_default_value(value)
+        config.get(name).reset()
+    return config
+
+
+def only_solid(unit: Any) -> str:
+    package = unit.config.property_package
+    if not isinstance(package, FluidParameterData) or len(package._solids) != 1:
+        raise InputError(
+            f"{unit.name} needs one of our packages, with one component in solids=[...]."
+        )
+    return package.mixture.names[package._solids[0]]

@@ -7,13 +7,15 @@ from idaes.core import declare_process_block_class
 from idaes.core.util.tables import create_stream_table_dataframe
 
 from scco2_props.unit_models.base import SolidsUnitData
+from scco2_props.unit_models.design import add_holding_vessel, first, new_design
 
 
 @declare_process_block_class("Collector")
 class CollectorData(SolidsUnitData):
     """Sends the share `efficiency` of the solids to `solid_outlet`, and the rest to `fluid_outlet`.
 
-    Both leave at the inlet's T and P, so no heat is exchanged.
+    Both leave at the inlet's T and P, so no heat is exchanged. Its vessel, in `design`, holds the
+    stream for `residence_time`.
     """
 
     def build(self) -> None:
@@ -25,6 +27,11 @@ class CollectorData(SolidsUnitData):
         self.efficiency.fix()
         self.hold_solids_only(solid)
         self.keep_inlet_conditions(fluid, solid)
+        design, inlet = (
+            new_design(self, residence_time=(1.0, pyo.units.s, "Of the stream")),
+            first(self.properties_in),
+        )
+        add_holding_vessel(self, inlet.flow_vol * design.residence_time, inlet.pressure)
 
         @self.Constraint(time, self._solid_names)
         def capture(_: Any, t: float, j: str) -> Any:

@@ -1,0 +1,17 @@
+"""Equipment in numbers, in SI units. The unit models call these; docs/equipment.md has the equations."""
+
+from scco2_props.equipment.bed import Bed, BedFit, fit_bed
+from scco2_props.equipment.nozzle import NozzleFlow, nozzle_flow
+from scco2_props.equipment.ress import RessParticles, ress_particles
+from scco2_props.equipment.vessels import wall_thickness
+
+__all__ = [
+    "Bed",
+    "BedFit",
+    "NozzleFlow",
+    "RessParticles",
+    "fit_bed",
+    "nozzle_flow",
+    "ress_particles",
+    "wall_thickness",
+]

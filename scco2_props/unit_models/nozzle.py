@@ -1,0 +1,89 @@
+"""The nozzles of a RESS plant, with the size of the particles that they make."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+from idaes.core import declare_process_block_class
+from idaes.models.unit_models.pressure_changer import PressureChangerData, ThermodynamicAssumption
+
+from scco2_props.equipment.nozzle import NozzleFlow, nozzle_flow
+from scco2_props.equipment.ress import RessParticles, cautions, particles_of, with_collector_at
+from scco2_props.unit_models.base import only_solid, with_defaults
+from scco2_props.unit_models.design import add_sizes, computed, first, new_design
+
+u = pyo.units
+
+
+@declare_process_block_class("Nozzle")
+class NozzleData(PressureChangerData):
+    """An adiabatic let-down through like capillaries, with the outlet at rest in the collector.
+
+    In `design`, choose `capillary_diameter`, `capillary_length`, `interfacial_tension` and
+    `residence_time`. It gives `flow_per_nozzle`, `nozzles`, `particle_size`, and the share
+    `precipitated`.
+    """
+
+    CONFIG = with_defaults(
+        PressureChangerData,
+        compressor=False,
+        thermodynamic_assumption=ThermodynamicAssumption.adiabatic,
+    )
+
+    def build(self) -> None:
+        super().build()
+        self._solute = only_solid(self)
+        inlet = first(self.control_volume.properties_in)
+        outlet = first(self.control_volume.properties_out)
+        design = new_design(
+            self,
+            capillary_diameter=(1e-4, u.m, "Inner"),
+            capillary_length=(1e-3, u.m, "After an inlet cone"),
+            interfacial_tension=(0.02, u.N / u.m, "Of the solid and the fluid"),
+            residence_time=(1.0, u.s, "For which particles collide in the collector"),
+        )
+        flow, size, share = computed(
+            design,
+            self._flow_and_size,
+            3,
+            T=inlet.temperature,
+            P=inlet.pressure,
+            back_pressure=outlet.pressure,
+            T_collector=outlet.temperature,
+            diameter=design.capillary_diameter,
+            length=design.capillary_length,
+            y=inlet.mole_frac_comp[self._solute],
+            tension=design.interfacial_tension,
+            time=design.residence_time,
+        )
+        add_sizes(
+            design, flow_per_nozzle=flow * u.kg / u.s, particle_size=size * u.m, precipitated=share
+        )
+        add_sizes(design, nozzles=inlet.flow_mass / design.flow_per_nozzle)
+        design.model_inside._black_box.notes = self._notes
+
+    def profiles(
+        self, interfacial_tension: float | None = None
+    ) -> tuple[NozzleFlow, RessParticles]:
+        """The flow and the particles along the axis, at the present values or with another tension."""
+        given = self.design.model_inside._black_box.present_inputs()
+        return self._solved(
+            **given | ({"tension": interfacial_tension} if interfacial_tension else {})
+        )
+
+    def _solved(
+        self, y: float, tension: float, time: float, T_collector: float, **flow: Any
+    ) -> tuple[NozzleFlow, RessParticles]:
+        mixture, found = (
+            self.config.property_package.mixture,
+            with_collector_at(nozzle_flow(**flow), T_collector),
+        )
+        return found, particles_of(mixture, mixture.index(self._solute), found, y, tension, time)
+
+    def _flow_and_size(self, **inputs: float) -> tuple[float, ...]:
+        flow, particles = self._solved(**inputs)
+        return flow.mass_flow, particles.size, particles.precipitated
+
+    def _notes(self) -> list[str]:
+        mixture, (flow, particles) = self.config.property_package.mixture, self.profiles()
+        y = first(self.control_volume.properties_in).mole_frac_comp[self._solute].value
+        return cautions(mixture, mixture.index(self._solute), flow, y, particles)
