@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scco2_props.equilibrium import inputs
 from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equipment.carrier import Parcel, reference_carrier
-from scco2_props.equilibrium import inputs
 from scco2_props.equipment.checks import within
 from scco2_props.equipment.nozzle import NozzleFlow
 from scco2_props.equipment.particles import Crystal, precipitate
