@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from importlib.metadata import entry_points
 from typing import Any
 
 from scco2_flowsheets import _steps, _tables
@@ -11,7 +11,7 @@ from scco2_flowsheets._case_file import template
 from scco2_flowsheets._plant import plant_of
 from scco2_flowsheets._settings import Decision, Setting
 
-from scco2_props._storage import write_atomically
+from scco2_props._storage import output_folder, write_atomically
 from scco2_props.errors import InputError
 from scco2_props.files.text_table import csv_text
 
@@ -35,13 +35,21 @@ class Interface:
     def template(self) -> str:
         return template(self.name, self.settings)
 
+    def solve(self, case: str | None, given: dict[str, Any], simulate: bool) -> tuple[Any, dict]:
+        m = self.build(case, **given)
+        (_steps.simulate if simulate else _steps.optimize)(m)
+        return m, _steps.result(m)
+
+    def sweep(self, *arguments: Any, **options: Any) -> tuple[str, dict]:
+        from scco2_flowsheets.sweep._run import command
+
+        return command(self, *arguments, **options)
+
     def run(
         self, case: str | None, given: dict[str, Any], simulate: bool, out: str | None
     ) -> tuple[str, dict]:
-        folder = _folder(out) if out else None
-        m = self.build(case, **given)
-        (_steps.simulate if simulate else _steps.optimize)(m)
-        result = _steps.result(m)
+        folder = output_folder(out) if out else None
+        m, result = self.solve(case, given, simulate)
         text = _tables.as_text(plant_of(m), result)
         if folder:
             from scco2_flowsheets._report import as_html
@@ -60,9 +68,11 @@ class Interface:
         return text, result
 
 
-def _folder(out: str) -> Path:
-    try:
-        Path(out).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot use {out} as the output folder: {error.strerror}.") from error
-    return Path(out)
+def interface_of(flowsheet: str) -> Interface:
+    found = entry_points(group="scco2_props.flowsheets")
+    name = str(flowsheet).replace("_", "-")
+    if name not in found.names:
+        raise InputError(
+            f"There is no flowsheet {flowsheet!r}. There are: {', '.join(sorted(found.names))}."
+        )
+    return found[name].load()._INTERFACE

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -19,6 +19,12 @@ from scco2_props.substances.parameter_files import read_parameter_file
 CasePath = str | os.PathLike[str] | None
 
 
+def case_values(
+    name: str, settings: Sequence[Setting], case: CasePath, keywords: Mapping[str, Any]
+) -> dict[str, Any]:
+    return resolve(settings, read_case(case, name, settings) if case else {}, keywords)
+
+
 def built(
     name: str,
     settings: Sequence[Setting],
@@ -27,7 +33,7 @@ def built(
     keywords: dict[str, Any],
 ) -> Any:
     """The model, which remembers the estimates that it was warned of."""
-    values = resolve(settings, read_case(case, name, settings) if case else {}, keywords)
+    values = case_values(name, settings, case, keywords)
     _simulation.log.info("Building the flowsheet")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", EstimateWarning)

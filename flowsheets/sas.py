@@ -198,7 +198,13 @@ def _guess(plant: Plant) -> None:
     plant.feeds["solution"]._phase_keeper.set(
         {solvent: flows[1], solute: flows[2]}, equipment.AMBIENT_T, equipment.AMBIENT_P
     )
-    _loop.guess_loop(plant, flows[0], fs.separator_pressure, {solvent: 4e-3, solute: 1e-10})
+    z = np.array([flows[0], flows[1], 0.0]) / sum(flows[:2])
+    separated = flash_tp(
+        plant.mixture, z, fs.separator_temperature.value, fs.separator_pressure.value, []
+    )
+    # On the low side, or the first pass would oil out in a plant that does not.
+    carried = 0.7 * min(separated.fluids[0].x[1], 0.01)
+    _loop.guess_loop(plant, flows[0], fs.separator_pressure, {solvent: carried, solute: 1e-10})
 
 
 def _repair(plant: Plant, values: dict[str, float]) -> dict[str, float]:

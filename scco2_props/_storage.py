@@ -10,6 +10,8 @@ from pathlib import Path
 
 from scco2_props.errors import EstimateWarning, InputError
 
+WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
 
 def read_text(path: str | os.PathLike[str], most_bytes: int) -> str:
     """The text, with Unix line ends. What is not Unicode is read as Windows' Western code page."""
@@ -20,7 +22,7 @@ def read_text(path: str | os.PathLike[str], most_bytes: int) -> str:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     if len(data) > most_bytes:
         raise InputError(f"{path} is over {most_bytes // 10**6} MB, too large for its kind.")
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith(WORKBOOK_STARTS):
         raise InputError(f"{path} is a workbook or an archive. Save it as CSV or plain text.")
     try:
         text = data.decode(_encoding(data))
@@ -75,3 +77,11 @@ def cache_directory() -> Path:
     else:
         base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     return base / "scco2-props"
+
+
+def output_folder(path: str | os.PathLike[str]) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot use {path} as the output folder: {error.strerror}.") from error
+    return Path(path)

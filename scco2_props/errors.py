@@ -41,3 +41,10 @@ class EstimateWarning(UserWarning):
 
 class RangeWarning(UserWarning):
     """A state lies outside the range in which a model or its parameters hold."""
+
+
+def status_of(error: Scco2Error) -> str:
+    """The word for it in JSON and in a sweep's table."""
+    if isinstance(error, InfeasibleError):
+        return "infeasible"
+    return "bad input" if isinstance(error, InputError) else "not solved"

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stdout
 from importlib.metadata import version
 
-from scco2_props.cli import fit, info, properties, run, sigma
+from scco2_props.cli import fit, fit_bed, info, properties, run, sigma, sweep
 from scco2_props.cli.common import Parser
 from scco2_props.errors import (
     EstimateWarning,
@@ -18,6 +18,7 @@ from scco2_props.errors import (
     InputError,
     RangeWarning,
     Scco2Error,
+    status_of,
 )
 
 DONE, NOT_SOLVED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -32,7 +33,8 @@ def build_parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version("scco2-props"))
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     run.register(commands, arguments)
-    for module in (properties, fit, sigma, info):
+    sweep.register(commands, arguments)
+    for module in (properties, fit, fit_bed, sigma, info):
         module.register(commands)
     return parser
 
@@ -88,11 +90,6 @@ def _announce_compiling() -> None:
 def _report(error: Scco2Error, as_json: bool) -> int:
     print(f"error: {error}", file=sys.stderr)
     if as_json:
-        status = "bad input" if isinstance(error, InputError) else "not solved"
-        extra = (
-            {"status": "infeasible", "conflicts": error.conflicts}
-            if isinstance(error, InfeasibleError)
-            else {}
-        )
-        print(json.dumps({"status": status, "error": str(error)} | extra, indent=1))
+        extra = {"conflicts": error.conflicts} if isinstance(error, InfeasibleError) else {}
+        print(json.dumps({"status": status_of(error), "error": str(error)} | extra, indent=1))
     return BAD_INPUT if isinstance(error, InputError) else NOT_SOLVED

@@ -33,9 +33,8 @@ def core_count() -> int:
 
 
 def run_on_all_cores(mixture: Mixture, task: int, rows: Rows, workers: int | None = None) -> None:
-    if workers is not None and not (isinstance(workers, int) and workers > 0):
-        raise InputError(f"workers must be a whole number above zero, not {workers!r}.")
-    count, workers = rows.T.size, workers or core_count()
+    count = rows.T.size
+    workers = core_count() if workers is None else inputs.whole_number(workers, "workers", 1)
     length = min(_LONGEST_TURN, count // (4 * workers) + 1)
 
     def run(first: int) -> None:

@@ -78,3 +78,9 @@ def exactly_one(**options: object) -> str:
     if len(given) != 1:
         raise InputError(f"Give exactly one of {' and '.join(options)}.")
     return given[0]
+
+
+def whole_number(given: object, name: str, least: int) -> int:
+    if isinstance(given, bool) or not isinstance(given, int | np.integer) or given < least:
+        raise InputError(f"{name} must be a whole number from {least} up, not {given!r}.")
+    return int(given)

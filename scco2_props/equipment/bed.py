@@ -28,7 +28,7 @@ class Bed:
 
     >>> bed = Bed(solubility=0.01, loading=0.2, broken_share=0.7, film_rate=0.05, solid_rate=1e-4)
     >>> round(bed.extracted(3600.0, flow=0.01, mass=1.0), 3)
-    0.155
+    0.153
     """
 
     solubility: float

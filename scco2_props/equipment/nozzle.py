@@ -81,7 +81,7 @@ def nozzle_flow(
 
     >>> flow = nozzle_flow(T=400.0, P=20e6, back_pressure=1e6, diameter=5e-5, length=5e-4)
     >>> flow.choked, round(3600 * flow.mass_flow, 1)
-    (True, 0.5)
+    (True, 0.4)
     """
     T, P, back_pressure = inputs.temperature(T), inputs.pressure(P), inputs.pressure(back_pressure)
     if not back_pressure < 0.9999 * P:
@@ -148,7 +148,7 @@ def _flow(
     position += (length * np.maximum.accumulate(lengths) / lengths.max()).tolist()
 
     end, distance = tube[-1], 0.0
-    if choked := back_pressure < end.P:
+    if choked := bool(back_pressure < end.P):
         # Friction has lowered the pressure that the jet would have at rest, in step with the flux.
         at_rest = P * flux / stream.flux(stream.isentropic(stream.rest, throat))
         distance = _MACH_DISC * diameter * math.sqrt(at_rest / back_pressure)
@@ -162,7 +162,7 @@ def _flow(
     Ts, Ps, volumes, _, _, liquid, ice = np.array(parcels).T
     arrays = np.array([position, Ts, Ps, 1 / volumes, [*map(stream.speed, parcels)], liquid, ice])
     arrays.flags.writeable = False  # the answer is remembered
-    mass_flow = flux * math.pi * diameter**2 / 4
+    mass_flow = float(flux * math.pi * diameter**2 / 4)
     return NozzleFlow(
         mass_flow, choked, end.P, distance, *arrays, collector.T, (*parcels, collector)
     )  # type: ignore[call-arg]

@@ -48,6 +48,11 @@ class Kind:
         factor, offset = self.conversion(self.shown) or (1.0, 0.0)
         return (value - offset) / factor
 
+    @property
+    def display(self) -> list[str | float]:
+        """The unit that is shown, and its size in SI units."""
+        return [self.shown, (self.conversion(self.shown) or (1.0,))[0]]
+
     def show(self, value: float) -> str:
         return f"{self.converted(value):.5g} {self.shown}".strip()
 
@@ -122,7 +127,12 @@ TIME = Kind(
 )
 RATE = Kind("rate", "1/s", "/s", {"/s": 1, "/min": 1 / 60, "/h": 1 / _HOUR})
 SPEED = Kind("speed", "m/s", "m/s", {"m/s": 1})
-DENSITY = Kind("density", "kg/m3", "kg/m3", {"kg/m3": 1, "g/l": 1, "g/cm3": 1e3, "g/ml": 1e3})
+DENSITY = Kind(
+    "density",
+    "kg/m3",
+    "kg/m3",
+    {"kg/m3": 1, "g/l": 1, "mg/ml": 1, "mg/l": 1e-3, "g/cm3": 1e3, "g/ml": 1e3},
+)
 TENSION = Kind("tension", "N/m", "mN/m", {"N/m": 1, "mN/m": 1e-3, "J/m2": 1, "mJ/m2": 1e-3})
 STRESS = Kind("stress", "Pa", "MPa", _PRESSURES)
 HEAT_TRANSFER = Kind("heat transfer coefficient", "W/m2/K", "W/m2/K", {"W/m2/K": 1, "kW/m2/K": 1e3})

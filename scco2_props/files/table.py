@@ -1,17 +1,19 @@
-"""A table of text cells, from a CSV file however it was saved."""
+"""A table of text cells, from a CSV file or a workbook, however it was saved."""
 
 import csv
 import io
 import os
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from scco2_props._storage import read_text
 from scco2_props.errors import InputError
+from scco2_props.files import workbook
 
 MOST_BYTES = 50_000_000
+_LATEST_HEADER = 100  # line
 _EMPTY = {
     "",
     "-",
@@ -39,15 +41,17 @@ class Table:
     header: list[str]
     rows: list[tuple[int, list[str]]]
     delimiter: str
+    hides_percent_signs: bool = False
 
     def numbers(self, column: int) -> list[float | None]:
         """A column's values, with None for an empty cell; one decimal mark holds for them all."""
         cells = [(line, _tidy(row[column])) for line, row in self.rows]
         comma = self._uses_decimal_comma(column, cells)
+        in_percent = re.search("%|percent", self.header[column], re.I)
         values: list[float | None] = []
         for line, cell in cells:
             text = cell.replace(".", "").replace(",", ".") if comma else cell.replace(",", "")
-            percent = text.endswith("%")
+            percent = text.endswith("%") and not in_percent
             if cell.lower() not in _EMPTY and not _PLAIN.fullmatch(text.rstrip("%")):
                 raise InputError(
                     f"{self.path}, line {line}: {cell!r} under {self.header[column]!r} is not a "
@@ -55,6 +59,11 @@ class Table:
                 )
             empty = cell.lower() in _EMPTY
             values.append(None if empty else float(text.rstrip("%")) / (100 if percent else 1))
+        if in_percent and self.hides_percent_signs and all((v or 0) <= 1 for v in values):
+            raise InputError(
+                f"{self.path}: the cells under {self.header[column]!r} may be formatted as "
+                "percentages, and so hold a hundredth of what they show. Save the sheet as CSV."
+            )
         return values
 
     def _uses_decimal_comma(self, column: int, cells: list[tuple[int, str]]) -> bool:
@@ -98,14 +107,36 @@ def read_table(
     path: str | os.PathLike[str], is_header: Callable[[list[str]], bool]
 ) -> Table | None:
     """The table under the first line that `is_header`; titles, comments and empty rows are skipped."""
-    text = read_text(path, MOST_BYTES).replace("\0", "")
-    lines = text.split("\n")
-    for n, line in enumerate(lines[:100]):
+    if workbook.is_workbook(path):
+        return _from_workbook(path, is_header)
+    lines = read_text(path, MOST_BYTES).replace("\0", "").split("\n")
+    for n, line in enumerate(lines[:_LATEST_HEADER], start=1):
         for delimiter in ("\t", ";", ",", "|", " "):
-            header: list[str] = next(_cells(line.lstrip("# "), delimiter), [])
-            if len(header) > 1 and is_header(header):
-                return _table(str(path), header, "\n".join(lines[n + 1 :]), n + 1, delimiter)
+            try:
+                header: list[str] = next(_cells(line.lstrip("# "), delimiter), [])
+                if len(header) > 1 and is_header(header):
+                    reader = _cells("\n".join(lines[n:]), delimiter)
+                    rows = [(n + reader.line_num, cells) for cells in reader]
+                    return _table(str(path), header, rows, delimiter)
+            except csv.Error as error:
+                raise InputError(f"{path} is not a CSV file: {error}.") from error
     return None
+
+
+def _from_workbook(
+    path: str | os.PathLike[str], is_header: Callable[[list[str]], bool]
+) -> Table | None:
+    found = {}
+    for name, rows in workbook.sheets(path).items():
+        if n := next((n for n, row in enumerate(rows[:_LATEST_HEADER], 1) if is_header(row)), 0):
+            found[name] = _table(str(path), rows[n - 1], enumerate(rows[n:], n + 1), "\t")
+            found[name].hides_percent_signs = workbook.shows_percentages(path)
+    if len(found) > 1:
+        raise InputError(
+            f"{path} has tables on the sheets {', '.join(found)}. Put all rows on one sheet, or "
+            "save the one that you mean as a file of its own."
+        )
+    return next(iter(found.values()), None)
 
 
 def _cells(text: str, delimiter: str) -> "csv._reader":  # type: ignore[name-defined]
@@ -114,19 +145,18 @@ def _cells(text: str, delimiter: str) -> "csv._reader":  # type: ignore[name-def
     return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
 
 
-def _table(path: str, header: list[str], body: str, skipped: int, delimiter: str) -> Table:
-    header, rows, reader = [cell.strip() for cell in header], [], _cells(body, delimiter)
-    try:
-        for cells in reader:
-            line, row = skipped + reader.line_num, [cell.strip() for cell in cells]
-            if not any(row) or row[0].startswith("#") or row == header:
-                continue
-            if any(row[len(header) :]):
-                raise InputError(
-                    f"{path}, line {line}, has more cells than the header. If it has decimal "
-                    "commas or a comma in a name, put those cells in quotes."
-                )
-            rows.append((line, row + [""] * (len(header) - len(row))))
-    except csv.Error as error:
-        raise InputError(f"{path} is not a CSV file: {error}.") from error
+def _table(
+    path: str, header: list[str], body: Iterable[tuple[int, list[str]]], delimiter: str
+) -> Table:
+    header, rows = [cell.strip() for cell in header], []
+    for line, cells in body:
+        row = [cell.strip() for cell in cells]
+        if not any(row) or row[0].startswith("#") or row == header:
+            continue
+        if any(row[len(header) :]):
+            raise InputError(
+                f"{path}, line {line}, has more cells than the header. If it has decimal "
+                "commas or a comma in a name, put those cells in quotes."
+            )
+        rows.append((line, row + [""] * (len(header) - len(row))))
     return Table(path, header, rows, delimiter)

@@ -8,6 +8,7 @@ from scco2_props._storage import read_text
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.errors import InputError
 from scco2_props.files.table import MOST_BYTES
+from scco2_props.files.workbook import is_workbook
 from scco2_props.fitting import measurements as kinds
 from scco2_props.fitting.csv_data import read_csv
 from scco2_props.fitting.data_set import DataSet
@@ -42,8 +43,8 @@ def read_data(
     temperature_unit: str | None = None,
     pressure_unit: str | None = None,
 ) -> DataSet:
-    """The measurements in a CSV or ThermoML file, as `.points`, with the reader's `.notes`."""
-    text = read_text(path, MOST_BYTES)
+    """The measurements in a CSV, workbook or ThermoML file, as `.points`, with the reader's `.notes`."""
+    text = "" if is_workbook(path) else read_text(path, MOST_BYTES)
     if text.lstrip().startswith("<"):
         data = read_thermoml(path, text)
     else:
@@ -68,7 +69,7 @@ def fit(
     """Fit each substance in the data. Its fits come best first; `save_fits` writes those.
 
     Args:
-        data: A CSV or ThermoML file, or measurements from `scco2_props.fitting`.
+        data: A CSV, workbook or ThermoML file, or measurements from `scco2_props.fitting`.
         model: A correlation, a fluid model or "kirkwood-buff" by name, or your own `Mixture`. For
             solubility in pure CO2 the default is all six correlations, ranked by their error on
             isotherms left out.

@@ -19,6 +19,7 @@ from scco2_props.substances.names import identify, normalized
 
 Row = dict[str, float]
 _PLAUSIBLE = {"T": (200.0, 700.0), "P": (1e3, 3e8)}
+_OF_A_BED = ("time", "extract", "flow", "feed", "curve")
 _KINDS = {"T": q.TEMPERATURE, "P": q.PRESSURE}
 _OPTIONS = {"T": "--temperature-unit", "P": "--pressure-unit"}
 
@@ -59,6 +60,8 @@ class _Reader:
             if (column := understood(heading)) is None:
                 continue
             key = f"{column.role} {column.of}".strip()
+            if column.role in _OF_A_BED:
+                continue
             if column.role in ("name", "cosolvent", "source"):
                 self.texts.setdefault(key, [row[n] for _, row in table.rows])
             elif key in self.values or key in unitless:
@@ -133,7 +136,7 @@ class _Reader:
         roles = {key.split()[0] for key in self.values}
         if self.is_melting:
             return lambda name, row, n: kinds.MeltingPoint(name, row["T"], row["P"])
-        if roles & {"y", "w", "mass_ratio", "solubility"}:
+        if roles & {"y", "w", "mass_ratio", "concentration", "solubility"}:
             return self._solubility
         for role, kind in (
             ("uptake", kinds.Sorption),
@@ -161,22 +164,30 @@ class _Reader:
             raise InputError("x_cosolvent needs a column that names the cosolvent.")
         solvent = {"CO2": 1 - share, cosolvent: share} if share else None
         y = row.get("y")
-        if y is None and (
-            ratio := row["w"] / (1 - row["w"]) if "w" in row else row.get("mass_ratio")
-        ):
+        if y is None and (ratio := self._mass_ratio(row)):
             solvent_mass = CO2_MOLAR_MASS * (1 - share) + (
                 share and share * self._molar_mass(cosolvent)
             )
             moles = ratio * solvent_mass / self._molar_mass(name)
             y = moles / (1 + moles)
-        if "solubility" in row and not {"y", "w", "mass_ratio"} & self.values.keys():
-            y, note = (
-                row["solubility"],
-                "The solubility has no unit, and is taken as a mole fraction.",
-            )
-            self.found.notes += [note] * (note not in self.found.notes)
+        if "solubility" in row and not {"y", "w", "mass_ratio", "concentration"} & {*self.values}:
+            y = row["solubility"]
+            self._note("The solubility has no unit, and is taken as a mole fraction.")
             _check({"y": y})
         return kinds.Solubility(name, row["T"], row["P"], y, solvent) if y else None
+
+    def _mass_ratio(self, row: Row) -> float | None:
+        if "w" in row:
+            return row["w"] / (1 - row["w"])
+        if "mass_ratio" in row or "concentration" not in row:
+            return row.get("mass_ratio")
+        if row.get("x_cosolvent"):
+            raise InputError("with a cosolvent, give the solubility as a fraction, not by volume.")
+        self._note("The solubility is taken as mass in a volume of CO2 at its T and P.")
+        return row["concentration"] / co2_density(row["T"], row["P"])
+
+    def _note(self, note: str) -> None:
+        self.found.notes += [note] * (note not in self.found.notes)
 
     def _molar_mass(self, name: str) -> float:
         known = self.found.molar_masses.get(name) or getattr(identify(name), "mw", None)

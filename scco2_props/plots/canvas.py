@@ -20,6 +20,20 @@ def new_axes(x_label: str, y_label: str, title: str = "") -> Any:
     return axes
 
 
+def measured(axes: Any, x: Any, y: Any, color: Any, label: str | None = None) -> None:
+    axes.plot(x, y, "o", color=color, fillstyle="none", label=label)
+
+
+def finished(axes: Any, title: str | None = None) -> Figure:
+    """With a legend, which stands beside the axes if it is long."""
+    handles, labels = axes.get_legend_handles_labels()
+    beside = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(labels) > 7 else {}
+    if labels:
+        style = {"fontsize": "small", "title_fontsize": "small", "ncols": 1 + len(labels) // 22}
+        axes.legend(handles, map(literal, labels), title=title, **style, **beside)
+    return axes.figure
+
+
 def literal(text: str) -> str:
     """A user's name, which matplotlib must not read as a formula."""
     return text.replace("$", r"\$")

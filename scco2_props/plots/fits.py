@@ -1,14 +1,16 @@
 """A fit beside its measurements."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from scco2_props.equipment import BedFit
 from scco2_props.fitting import measurements as kinds
+from scco2_props.fitting.extraction_curves import Curve
 from scco2_props.fitting.result import Fit
-from scco2_props.plots.canvas import new_axes
+from scco2_props.plots.canvas import finished, measured, new_axes
 
 _PRESSURE = ("Pressure, MPa", lambda point: point.P / 1e6)
 # By kind: the abscissa with its label, then the measured value's label and its factor.
@@ -31,15 +33,12 @@ def plot_fit(fit: Fit) -> Figure:
         row = (abscissa(point), point.value * factor, np.nan if found is None else found * factor)
         series.setdefault(_series(point), []).append(row)
     for label, rows in sorted(series.items()):
-        x, measured, fitted = np.array(sorted(rows)).T
+        x, values, fitted = np.array(sorted(rows)).T
         (line,) = axes.plot(x, fitted, marker="_" if x.size == 1 else "")
-        axes.plot(x, measured, "o", color=line.get_color(), fillstyle="none", label=label)
+        measured(axes, x, values, line.get_color(), label)
     if isinstance(fit.points[0], kinds.Solubility):
         axes.set_yscale("log")
-    axes.legend(
-        title="circles measured, lines fitted", ncols=1 + len(series) // 8, fontsize="small"
-    )
-    return axes.figure
+    return finished(axes, "circles measured, lines fitted")
 
 
 def _series(point: kinds.Measurement) -> str:
@@ -47,6 +46,13 @@ def _series(point: kinds.Measurement) -> str:
         return "melting points"
     parts = getattr(point, "solvent", None) or getattr(point, "w", {})
     shares = [f"{100 * share:.3g}% {name}" for name, share in parts.items() if name != "CO2"]
-    return ", ".join(
-        [f"{point.T:.0f} K"] * (not isinstance(point, kinds.CloudPoint)) + shares
-    ).replace("$", "")
+    return ", ".join([f"{point.T:.0f} K"] * (not isinstance(point, kinds.CloudPoint)) + shares)
+
+
+def plot_extraction(curves: Mapping[str, Curve], fits: Mapping[str, BedFit]) -> Figure:
+    axes = new_axes("Time, min", "Extract, g", "Extraction curves")
+    for name, curve in curves.items():
+        minutes = np.array(curve.time) / 60
+        (line,) = axes.plot(minutes, 1e3 * fits[name].predicted)
+        measured(axes, minutes, 1e3 * np.array(curve.extract), line.get_color(), name or "extract")
+    return finished(axes, "circles measured, lines fitted")

@@ -67,7 +67,15 @@ class ParameterFile:
 
 def read_parameter_file(path: str | os.PathLike[str]) -> ParameterFile:
     """Read and check a parameter file of ours, or one of FeOs."""
-    path = Path(path)
+    return _read(Path(path))[1]
+
+
+def read_content(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The file's JSON, checked, in our format."""
+    return _read(Path(path))[0]
+
+
+def _read(path: Path) -> tuple[dict[str, Any], ParameterFile]:
     try:
         content = json.loads(read_text(path, _MAX_BYTES))
     except (json.JSONDecodeError, RecursionError) as error:
@@ -86,7 +94,7 @@ def read_parameter_file(path: str | os.PathLike[str]) -> ParameterFile:
     if content.get("cross_association", CROSS_ASSOCIATION) != CROSS_ASSOCIATION:
         raise InputError(f'{path}: the only cross_association rule is "{CROSS_ASSOCIATION}".')
     source, models = fields.get("source", str), fields.names("models")
-    return ParameterFile(
+    return content, ParameterFile(
         tuple(_component(entry, source, models) for entry in fields.entries("components")),
         tuple(_pair(entry, source, models) for entry in fields.entries("pairs")),
     )

@@ -1,6 +1,8 @@
 """Data files as people save them."""
 
+import openpyxl
 import pytest
+import xlwt
 from support import reference
 
 import scco2_props as sc
@@ -29,6 +31,9 @@ SAME = {
         "0.00012", "1.2 x 10^-4"
     ),
     "percent": CLEAN.replace("0.000031", "0.0031%").replace("0.00012", "0.012 %"),
+    "percent twice": CLEAN.replace(",y", ",y (%)")
+    .replace("0.000031", "0.0031%")
+    .replace("0.00012", "0.012"),
     "gaps": CLEAN + "caffeine,333.15,20,n/a\ncaffeine,333.15,25,0\n",
 }
 
@@ -45,6 +50,56 @@ def test_the_same_points(tmp_path, name, encoding):
     assert {point.component for point in read_data(path).points} == {"caffeine"}
 
 
+ROWS = [
+    ["My runs"],
+    [],
+    ["solute", "T_K", "P_MPa", "y"],
+    ["caffeine", 313.15, 12.5, 3.1e-5],
+    ["caffeine", 323.15, "20", 1.2e-4],
+]
+
+
+def workbook(path, *sheets):
+    book = openpyxl.Workbook()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return book
+
+
+def test_workbooks_new_and_old(tmp_path):
+    workbook(tmp_path / "data.xlsx", [["notes"]], ROWS)
+    sheet = (old := xlwt.Workbook()).add_sheet("runs")
+    for i, row in enumerate(ROWS):
+        for j, cell in enumerate(row):
+            sheet.write(i, j + 1, cell)
+    old.save(tmp_path / "data.xls")
+    for name in ("data.xlsx", "data.xls"):
+        assert numbers(tmp_path / name) == pytest.approx(EXPECTED)
+
+
+def test_what_a_workbook_leaves_unclear_is_named(tmp_path):
+    workbook(path := tmp_path / "data.xlsx", ROWS, ROWS)
+    with pytest.raises(sc.InputError, match="on the sheets"):
+        read_data(path)
+    book = workbook(path, [["T_K", "P_MPa", "y (%)"], [313.125, 12.125, 0.5]])
+    assert numbers(path) == pytest.approx([313.125, 12.125e6, 0.005])
+    book.worksheets[1]["C2"].number_format = "0.0%"
+    book.save(path)
+    with pytest.raises(sc.InputError, match="formatted as percentages"):
+        read_data(path)
+
+
+def test_grams_in_a_litre(tmp_path):
+    from CoolProp.CoolProp import PropsSI
+
+    (path := tmp_path / "data.csv").write_text("solute,T_K,P_MPa,S (g/L)\ncaffeine,313.15,20,0.5")
+    moles = 0.5 / 0.19419 / PropsSI("Dmolar", "T", 313.15, "P", 20e6, "CO2")
+    assert numbers(path)[2] == pytest.approx(moles / (1 + moles), rel=1e-4)
+
+
 def test_a_legacy_code_page(tmp_path):
     (path := tmp_path / "data.csv").write_bytes(SAME["other units"].encode("cp1252"))
     assert numbers(path) == pytest.approx(EXPECTED)
@@ -59,7 +114,7 @@ def test_a_legacy_code_page(tmp_path):
         (CLEAN.replace("12.5", "12,5"), "more cells"),
         (CLEAN.replace("12.5", "<12"), "not a number"),
         (CLEAN.replace(",y", ",y,y"), "two columns"),
-        (CLEAN.replace(",y", ",solubility (g/L)"), "no column of measured"),
+        (CLEAN.replace(",y", ",colour"), "no column of measured"),
         ("T_K;P_kPa;y\n313;12.500;3e-5\n", "thousands"),
         ("", "no header"),
         ("PK\x03\x04", "workbook"),

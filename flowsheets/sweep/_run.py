@@ -1,0 +1,116 @@
+"""Running a sweep: plan it, solve what is not yet stored, and write the table."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from scco2_flowsheets._interface import Interface, interface_of
+from scco2_flowsheets._plant import plant_of
+from scco2_flowsheets._simulation import log
+from scco2_flowsheets._steps import CasePath, case_values
+from scco2_flowsheets.sweep import _executors, _plan
+from scco2_flowsheets.sweep._store import Store
+from scco2_flowsheets.sweep._table import Sweep, as_text, known_column, tabulated
+from scco2_flowsheets.sweep._worker import CRASHED
+
+from scco2_props.equilibrium.batch import core_count
+from scco2_props.equilibrium.inputs import whole_number
+from scco2_props.errors import EstimateWarning, InputError, NoSolutionError
+
+_progress = log.getChild("sweep")
+
+
+def run(
+    flowsheet: str,
+    out: str | os.PathLike[str],
+    *,
+    vary: Mapping[str, Any] | None = None,
+    monte_carlo: int = 0,
+    seed: int = 0,
+    case: CasePath = None,
+    settings: Mapping[str, Any] | None = None,
+    simulate: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Sweep:
+    """Solve every case that the folder `out` does not yet hold. A failed case is a row with its reason.
+
+    Args:
+        flowsheet: Its name, such as "ress".
+        out: Each case is stored here as it ends, and then `table.csv` and `sweep.json`.
+        vary: By setting, its values: a list, or text such as "10MPa..30MPa:5". The cases are all
+            their combinations. A decision that is varied is held at each value.
+        monte_carlo: How many times to draw the fitted values of the setting `parameters`.
+        seed: Of those draws.
+        case: A case file.
+        settings: Keywords for the flowsheet's `build`.
+        simulate: Solve each base case, and do not optimise.
+        workers: How many local processes; by default one for each core. With one, this one works.
+        scheduler: The address of a Dask scheduler, whose workers have this library.
+    """
+    interface, vary = interface_of(flowsheet), dict(vary or {})
+    if scheduler and workers is not None:
+        raise InputError("A cluster has its own workers. Give workers or a scheduler, not both.")
+    workers = core_count() if workers is None else whole_number(workers, "workers", 1)
+    base = case_values(interface.name, interface.settings, case, settings or {})
+    samples, seed = whole_number(monte_carlo, "monte_carlo", 0), whole_number(seed, "seed", 0)
+    cases = _plan.cases(interface, base, vary, samples, seed, bool(simulate))
+    defaults = case_values(interface.name, interface.settings, None, {})
+    store = Store(out, _plan.portable(interface, defaults))
+    keys = [store.key(one.task) for one in cases]
+    tasks = {k: one.task for k, one in zip(keys, cases, strict=True) if k not in store.answers}
+    _progress.info("%d cases, of which %d are stored", len(cases), len(cases) - len(tasks))
+    _warn_of_other_releases([store.answers[key] for key in keys if key not in tasks])
+    if scheduler and tasks:
+        answers = _executors.on_cluster(tasks, scheduler)
+    elif min(workers, len(tasks)) > 1:
+        answers = _executors.in_processes(tasks, min(workers, len(tasks)))
+    else:
+        answers = _executors.here(tasks)
+    try:
+        with closing(answers):
+            for count, (key, answer) in enumerate(answers, start=1):
+                if answer["status"] == CRASHED:  # not stored, so the next run tries again
+                    store.answers[key] = answer
+                else:
+                    store.keep(tasks[key], answer)
+                _progress.info("%d of %d: %s", count, len(tasks), answer["status"])
+    finally:
+        kinds = {setting.name: setting.kind for setting in interface.settings}
+        shown = {name: kind.display if (kind := kinds[name]) else None for name in vary}
+        sweep = tabulated(cases, [store.answers.get(k, {"status": "not run"}) for k in keys], shown)
+        if any(key in store.answers for key in keys):
+            store.write_table(sweep)
+    return sweep
+
+
+def _warn_of_other_releases(stored: list[dict[str, Any]]) -> None:
+    if others := sorted({answer["release"] for answer in stored} - {version("scco2-props")}):
+        text = f"Cases stored by release {', '.join(others)} are reused. For new ones, use another folder."
+        warnings.warn(text, EstimateWarning, stacklevel=3)
+
+
+def command(
+    interface: Interface, out: str, result: str | None, pareto: Sequence[str] | None, **options: Any
+) -> tuple[str, dict[str, Any]]:
+    """For the command line: the sweep, its plot, and what to print."""
+    from scco2_props.plots.canvas import save
+
+    if wanted := [name for name in (result, *(pareto or ())) if name]:
+        plant = plant_of(interface.build(options["case"], **options["settings"]))
+        for name in wanted:  # before hours of work, not after
+            known_column(name, [*plant.figures, *plant.decisions, *options["vary"]])
+    sweep = run(interface.name, out, **options)
+    if sweep.objective is None:
+        first = sweep.rows[0]
+        raise (InputError if first["status"] == "bad input" else NoSolutionError)(
+            f"No case was solved; table.csv in {out} has each reason. The first: {first['reason']}"
+        )
+    save(sweep.plot(result, pareto), Path(out) / "plot.png")
+    text = f"{as_text(sweep, result, pareto)}\n\nWrote table.csv, sweep.json and plot.png in {out}"
+    return text, asdict(sweep) | ({"front": sweep.front(*pareto)} if pareto else {})
