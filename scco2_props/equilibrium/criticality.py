@@ -3,8 +3,7 @@
 import math
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar, root
-from scipy.special import expit
+import scipy
 
 from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.conditions import Conditions
@@ -23,7 +22,7 @@ def pure_critical_state(pure: Mixture) -> FluidState:
 
     def flattest(T: float) -> tuple[float, float]:
         fluid.set_isotherm(T, np.ones(1))
-        found = minimize_scalar(
+        found = scipy.optimize.minimize_scalar(
             lambda packing: fluid.pressure(packing)[1],
             bounds=(1e-4, 0.75 * dense),
             method="bounded",
@@ -34,7 +33,7 @@ def pure_critical_state(pure: Mixture) -> FluidState:
     low, high = TEMPERATURE_RANGE
     if flattest(low)[0] * flattest(high)[0] > 0:
         raise NoSolutionError(f"{pure.names[0]} has no critical point from {low:g} to {high:g} K.")
-    T = brentq(lambda T: flattest(T)[0], low, high, xtol=1e-10)
+    T = scipy.optimize.brentq(lambda T: flattest(T)[0], low, high, xtol=1e-10)
     return fluid.state_at(flattest(T)[1])
 
 
@@ -46,7 +45,11 @@ class BinaryCriticality:
 
     def _rows(self, at: Array) -> Array:
         """The slopes of ln(f1 / f2) and of the scaled pressure."""
-        x, packing, fluid = expit([at[0], -at[0]]), math.exp(at[1]), self._mixture._fluid
+        x, packing, fluid = (
+            scipy.special.expit([at[0], -at[0]]),
+            math.exp(at[1]),
+            self._mixture._fluid,
+        )
         fluid.set_isotherm(self._T, x)
         slopes = fluid.slopes(packing)
         by = np.column_stack([x.prod() * (slopes[:, 0] - slopes[:, 1]), packing * slopes[:, -1]])
@@ -73,9 +76,11 @@ class BinaryCriticality:
             return np.clip(at, [-25, -12], [25, top])
 
         try:
-            found = root(lambda at: self.conditions(inside(at)), start, options={"eps": 1e-10})
+            found = scipy.optimize.root(
+                lambda at: self.conditions(inside(at)), start, options={"eps": 1e-10}
+            )
             logit, ln_packing = inside(found.x)
-            x = expit([logit, -logit])
+            x = scipy.special.expit([logit, -logit])
             fluid.set_isotherm(self._T, x)
             P = fluid.pressure(math.exp(ln_packing))[0]
             if np.abs(found.fun).max() > 1e-5 or P <= 0:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from scco2_props.equilibrium import inputs
 from scco2_props.equilibrium.arrays import Array
@@ -189,7 +189,9 @@ def _search(
     root = (
         T
         if other == T
-        else brentq(excess, T, other, xtol=1e-9, maxiter=200 if tested else 12, disp=False)
+        else scipy.optimize.brentq(
+            excess, T, other, xtol=1e-9, maxiter=200 if tested else 12, disp=False
+        )
     )
     if excess(root) == 0 or not tested:
         return tried[root][1]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.conditions import Conditions, Point
@@ -195,7 +195,7 @@ class Line:
 
         n = int(np.argmin([stiffness(position) for position in positions]))
         around = sorted((positions[max(n - 1, 0)], positions[min(n + 1, len(positions) - 1)]))
-        return float(minimize_scalar(stiffness, bounds=around, method="bounded").x)
+        return float(scipy.optimize.minimize_scalar(stiffness, bounds=around, method="bounded").x)
 
     def instability(self, position: float) -> Point | None:
         at = self.at(position)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from scco2_props.equilibrium import inputs
 from scco2_props.equilibrium.arrays import Array
@@ -119,7 +119,7 @@ class MeltingLine:
         if warm == _COLDEST:
             name = self.mixture.names[self.index]
             raise NoSolutionError(f"With these constants {name} does not melt from 220 to 900 K.")
-        T = brentq(excess, warm - 10, warm)
+        T = scipy.optimize.brentq(excess, warm - 10, warm)
         P = 1.01e5 * math.exp(self._solid.state(T, 1e5).ln_phi)
         melt, sign = fluid.state(T, P, pure, "liquid"), 1 - 2 * self.index
         logits = sign * (math.log(100) + np.array([melt.ln_phi[1 - self.index], 0.0]))

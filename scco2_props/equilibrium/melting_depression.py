@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from scipy.optimize import brentq
+import scipy
 
 from scco2_props.equilibrium import inputs
 from scco2_props.equilibrium.mixture import Mixture
@@ -45,7 +45,7 @@ def melting_depression(
         raise NoSolutionError(
             f"{solid} does not melt from {low:g} to {high:g} K under this liquid."
         )
-    T = brentq(excess, low, high)
+    T = scipy.optimize.brentq(excess, low, high)
     per_energy = Tm / component._value("Hfus")
     squeeze = component._value("dV_fus", 0.0) * (P - 101325.0)
     return MeltingDepression(

@@ -9,7 +9,7 @@ would be liquid alone and its main component is below its own critical temperatu
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.fluid import Fluid, FluidState
@@ -32,7 +32,7 @@ def _has_loop_below(fluid: Fluid, T: float, x: Array, packing: float) -> bool:
     if min(slopes) < 0:
         return True
     lowest = int(np.argmin(slopes))
-    flattest = minimize_scalar(
+    flattest = scipy.optimize.minimize_scalar(
         lambda point: fluid.pressure(point)[1],
         bounds=(grid[lowest], grid[lowest + 2]),
         method="bounded",

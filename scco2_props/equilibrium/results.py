@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import xlogy
+import scipy
 
 from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.fluid import FluidState
@@ -87,7 +87,7 @@ class Phase:
     @property
     def entr_mol(self) -> float:
         """Entropy, J/mol/K."""
-        spread = xlogy(self.x, self.x).sum() + math.log(self.P / REFERENCE_PRESSURE)
+        spread = scipy.special.xlogy(self.x, self.x).sum() + math.log(self.P / REFERENCE_PRESSURE)
         return float(self._ideal[1] - GAS_CONSTANT * spread + self._state.residual_entropy)
 
     @cached_property

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_expit
+import scipy
 
 from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.conditions import Conditions, Point
@@ -63,7 +63,8 @@ class TieLine:
             T, P = math.exp(position[3] / T_WEIGHT), math.exp(position[2])
             at = Conditions(self.mixture._fluid, T, P, np.ones(2))
             one, other = (
-                at.point(log_expit(position[n] * np.array([1, -1])), packings[n]) for n in (0, 1)
+                at.point(scipy.special.log_expit(position[n] * np.array([1, -1])), packings[n])
+                for n in (0, 1)
             )
             tie = Tie(at, (one, other))
             if tie.width < 1e-4:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from scco2_props.equilibrium.arrays import Array
 from scco2_props.errors import ConvergenceError, InputError
@@ -35,7 +35,7 @@ def regress(residuals: Callable[[Array], Array], start: Array, scales: Array) ->
     check_enough(scaled(np.zeros(start.size)).size, start.size)
     shift = np.zeros(start.size)
     for softness in (0.3, _NEARLY_ABSOLUTE):
-        found = least_squares(
+        found = scipy.optimize.least_squares(
             scaled, shift, slopes, loss="soft_l1", f_scale=softness, ftol=1e-5, max_nfev=100
         )
         shift = found.x

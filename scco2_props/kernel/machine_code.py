@@ -1,22 +1,16 @@
-"""Turning LLVM's text into code that runs, once for a machine.
-
-A cache file is written atomically and starts with a digest of its key and content. So one that is
-damaged is made again, two processes may race, and a cache that cannot be written only costs time.
-"""
+"""Turning LLVM's text into code that runs, once for a machine."""
 
 import hashlib
 import platform
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import llvmlite
 import llvmlite.binding as llvm
 
-from scco2_props._storage import cache_directory, write_atomically
-from scco2_props.errors import InputError
+from scco2_props._cache import kept
 
 _lock = threading.RLock()
 _addresses: dict[str, int] = {}
@@ -28,7 +22,8 @@ def address_of(key: bytes, compiled: Callable[[str], bytes]) -> int:
         name = "scco2_" + hashlib.sha256(_machine().encode() + key).hexdigest()[:32]
         if name not in _addresses:
             engine = _engine()
-            engine.add_object_file(llvm.ObjectFileRef.from_data(_cached(name, compiled)))
+            code = kept("code", name, lambda: compiled(name))
+            engine.add_object_file(llvm.ObjectFileRef.from_data(code))
             engine.finalize_object()
             _addresses[name] = engine.get_function_address(name)
         return _addresses[name]
@@ -51,21 +46,6 @@ def target_machine(effort: int) -> Any:
         codemodel="jitdefault",
         jit=True,
     )
-
-
-def _cached(name: str, compiled: Callable[[str], bytes]) -> bytes:
-    def digest(code: bytes) -> bytes:
-        return hashlib.sha256(name.encode() + code).digest()
-
-    with suppress(OSError, RuntimeError):  # the second, where there is no home folder
-        stored = (cache_directory() / "code" / name).read_bytes()
-        if stored[:32] == digest(stored[32:]):
-            return stored[32:]
-    code = compiled(name)
-    with suppress(OSError, RuntimeError, InputError):
-        (folder := cache_directory() / "code").mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_atomically(folder / name, digest(code) + code)
-    return code
 
 
 @cache

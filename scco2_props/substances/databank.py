@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache
 from statistics import median
 
+from scco2_props._cache import looked_up
 from scco2_props.substances.constants import MEANINGS, Constant
 
 _ESTIMATION_METHODS = {"JOBACK", "WILSON_JASPERSON"}
@@ -56,6 +57,10 @@ def _acentric_factor(cas: str, found: dict[str, Constant], unmeasured: bool) -> 
 @cache
 def databank_constants(cas: str) -> dict[str, Constant]:
     """What `chemicals` holds for `cas`, less the values that contradict Tm < Tb < Tc."""
+    return {key: Constant(*fields) for key, fields in looked_up(_checked, cas).items()}
+
+
+def _checked(cas: str) -> dict[str, tuple[float, str, bool]]:
     found: dict[str, Constant] = {}
 
     def keep(key: str, constant: Constant | None) -> None:
@@ -73,4 +78,4 @@ def databank_constants(cas: str) -> dict[str, Constant]:
     keep("Tc", _first("Tc", cas, lambda Tc: Tc > floor, unmeasured))
     keep("Pc", _first("Pc", cas, unmeasured=unmeasured))
     keep("omega", _acentric_factor(cas, found, unmeasured))
-    return found
+    return {key: (c.value, c.source, bool(c.estimated)) for key, c in found.items()}

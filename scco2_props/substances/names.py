@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cache
 
+from scco2_props._cache import looked_up
 from scco2_props.errors import InputError
 from scco2_props.substances.constants import CO2_CAS, suggestion
 
@@ -35,6 +36,11 @@ def normalized(name: str) -> str:
 @cache
 def identify(name: str) -> Identity | None:
     """The chemical that `name` stands for, if `chemicals` knows it."""
+    found = looked_up(_search, name)
+    return found and Identity(*found)
+
+
+def _search(name: str) -> tuple[str, str, float, str] | None:
     from chemicals.identifiers import search_chemical
 
     plain = normalized(name)
@@ -48,7 +54,7 @@ def identify(name: str) -> Identity | None:
             found = search_chemical(spelling)
         except (ValueError, KeyError, IndexError):
             continue
-        return Identity(found.CASs, found.common_name, found.MW / 1000, found.smiles)
+        return found.CASs, found.common_name, found.MW / 1000, found.smiles
     return None
 
 

@@ -6,8 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eigvalsh
-from scipy.special import gammainc, gammaincinv, poch
+import scipy
 
 from scco2_props.errors import InputError
 from scco2_props.substances.component import Component
@@ -123,16 +122,20 @@ def _schulz_zimm(Mn: float, Mw: float, count: int) -> tuple[np.ndarray, np.ndarr
     if not isinstance(count, int) or not 2 <= count <= _MOST_FRACTIONS:
         raise InputError(f"pseudo_components must be a whole number from 2 to {_MOST_FRACTIONS}.")
     shape, slices = Mn / (Mw - Mn), count // 2
-    edges = gammaincinv(shape + 1, np.linspace(0, 1, slices + 1)) / shape  # in units of Mn
+    edges = (
+        scipy.special.gammaincinv(shape + 1, np.linspace(0, 1, slices + 1)) / shape
+    )  # in units of Mn
     nodes, numbers = [], []
     for n, (low, high) in enumerate(pairwise(edges)):
         size = 2 + (count % 2 if n == slices - 1 else 0)
         powers = np.arange(2 * size)
-        inside = gammainc(shape + powers, shape * high) - gammainc(shape + powers, shape * low)
-        moments = poch(shape, powers) / shape**powers * inside
+        inside = scipy.special.gammainc(shape + powers, shape * high) - scipy.special.gammainc(
+            shape + powers, shape * low
+        )
+        moments = scipy.special.poch(shape, powers) / shape**powers * inside
         places = np.add.outer(powers[:size], powers[:size])
         try:
-            own = eigvalsh(moments[places + 1], moments[places])
+            own = scipy.linalg.eigvalsh(moments[places + 1], moments[places])
         except np.linalg.LinAlgError as error:
             raise InputError("So narrow a distribution needs fewer pseudo_components.") from error
         nodes.append(own)

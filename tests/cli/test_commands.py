@@ -109,5 +109,5 @@ def test_a_solute_with_no_kij_says_so_and_takes_one(capsys):
     code, _, err = run(capsys, "run ress --solute phenanthrene --simulate --quiet")
     assert code == 1
     assert "No kij" in err
-    line = "run ress --solute phenanthrene --kij 0.12 --pre-expansion-temperature 90C --simulate"
-    assert run(capsys, f"{line} --collector-pressure 4MPa --quiet")[0] == 0
+    line = "run ress --solute phenanthrene --kij 0.12 --extraction-pressure 30MPa --simulate"
+    assert run(capsys, f"{line} --quiet")[0] == 0
