@@ -5,59 +5,36 @@ SCCO2_REFERENCE_DATA=FOLDER python scripts/fit_polymers.py
 
 import warnings
 
-from reference import bubble_points, error, fitted, paper_rows, record, reference_rows, write_pairs
+from reference import outside, record, write_pairs
 
 import scco2_props as sc
 from scco2_props.fitting.equation_of_state import ParameterSpace, fit_parameters
-from scco2_props.fitting.measurements import BubblePoint, CloudPoint, Sorption
+from scco2_props.validation.data import DISCORDANT, cloud_samples, mma_points, together
+from scco2_props.validation.scoring import error, fitted
 
 FREE = {"pr": ["lij"], "prsv": ["lij", "lij_T"], "pr-ws-nrtl": ["tij", "tji"]}
-# Its pressures lie 15 to 19% above a fit that suits both other sets.
-DISCORDANT = "doi:10.1021/je049639z"
-
-
-def mma_points(source: str) -> list[BubblePoint]:
-    """From x_MMA = 0.1: leaner mixtures are past the critical point."""
-    return [
-        BubblePoint(
-            "MMA", float(row["T_C"]) + 273.15, float(row["P_bar"]) * 1e5, 1 - float(row["x_MMA"])
-        )
-        for row in paper_rows("co2_mma_saturation.csv")
-        if row["source"].startswith(source) and float(row["x_MMA"]) >= 0.1
-    ]
 
 
 def monomer(name: str, model: str) -> dict:
-    papers = bubble_points(name, (288.0, 400.0), (0.1, 0.9 if name != "styrene" else 0.7))
+    papers = outside().monomer(name)
     apart = papers.pop(DISCORDANT, [])
-    points, sources = [p for group in papers.values() for p in group], list(papers)
-    lora = mma_points("Lora") if name == "methyl methacrylate" else []
+    points, sources = together(papers), list(papers)
+    lora = mma_points("Lora and McHugh 1999") if name == "methyl methacrylate" else []
     sources += ["Lora and McHugh 1999, through Damnjanovic 2005"] * bool(lora)
     free, weights = ["kij", "kij_T", *FREE.get(model, [])], [1.0] * len(points) + [3.0] * len(lora)
     mixture = fitted(sc.Mixture(["CO2", name], model), free, points + lora, weights)
-    groups = (points, lora, apart, mma_points("Damn")) if lora else (points,)
+    groups = (points, lora, apart, mma_points("Damnjanovic 2005")) if lora else (points,)
     print(name, model, *(error(mixture, group) for group in groups), flush=True)
     return record(mixture, points + lora, f"fitted to bubble pressures: {'; '.join(sources)}")
 
 
-def melt(name: str, label: str, model: str) -> dict:
-    """Above 370 K: below, the polymer may be a glass."""
-    rows = [
-        r
-        for r in reference_rows("sorption_co2_polymers.csv")
-        if r["polymer"] == label and float(r["T_K"]) > 370
-    ]
-    points = [
-        Sorption(name, *(float(r[key]) for key in ("T_K", "P_Pa", "kg_CO2_per_kg_polymer")))
-        for r in rows
-    ]
+def melt(name: str, model: str) -> dict:
+    points = together(papers := outside().sorption(name))
     mixture = fitted(
         sc.Mixture(["CO2", sc.Polymer(name, Mn=100.0)], model), ["kij", "kij_T"], points
     )
     print(name, model, len(points), error(mixture, points), flush=True)
-    return record(
-        mixture, points, f"fitted to sorption: {', '.join(sorted({r['reference'] for r in rows}))}"
-    )
+    return record(mixture, points, f"fitted to sorption: {', '.join(sorted(papers))}")
 
 
 def cloud(with_co2: dict[str, dict]) -> list[dict]:
@@ -66,13 +43,7 @@ def cloud(with_co2: dict[str, dict]) -> list[dict]:
     With sorption's CO2 + PMMA, no MMA + PMMA brings the cloud points within 35%. The closest one
     is kept and CO2 + PMMA refitted, which leaves PMMA as insoluble in pure CO2 as the points allow.
     """
-    points = []
-    for row in paper_rows("pmma_co2_mma_cloud.csv"):
-        w = {name: float(row[f"{name}_wt_percent"]) / 100 for name in ("MMA", "PMMA")}
-        T, P = float(row["T_C"]) + 273.15, float(row["P_bar"]) * 1e5
-        points += [CloudPoint("PMMA", T, P, w | {"CO2": 1 - sum(w.values())})] * (
-            row["sample"] == "1128"
-        )
+    points = cloud_samples()["1128"]
     kij = {
         ("CO2", name): (r["values"]["kij"], r["values"]["kij_T"]) for name, r in with_co2.items()
     }
@@ -94,7 +65,7 @@ if __name__ == "__main__":
     records = [monomer("methyl methacrylate", model) for model in models]
     records += [monomer("styrene", model) for model in ("saft", "sanchez-lacombe", "pr-ws-nrtl")]
     for model in ("pcsaft", "sanchez-lacombe"):
-        records += [melt("PMMA", "PMMA", model), melt("polystyrene", "PS", model)]
-    records += [melt("polystyrene", "PS", "saft")]
-    records += cloud({"MMA": records[0], "PMMA": melt("PMMA", "PMMA", "saft")})
+        records += [melt("PMMA", model), melt("polystyrene", model)]
+    records += [melt("polystyrene", "saft")]
+    records += cloud({"MMA": records[0], "PMMA": melt("PMMA", "saft")})
     write_pairs("fitted-polymers.json", records)

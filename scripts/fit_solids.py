@@ -5,32 +5,23 @@ SCCO2_REFERENCE_DATA=FOLDER python scripts/fit_solids.py
 
 import warnings
 
-from reference import bubble_points, error, fitted, paper_rows, record, reference_rows, write_pairs
+from reference import outside, record, write_pairs
 
 import scco2_props as sc
 from scco2_props.fitting.equation_of_state import ParameterSpace, fit_parameters
 from scco2_props.fitting.measurements import MeltingPoint, Solubility
+from scco2_props.validation.data import melting_points
+from scco2_props.validation.scoring import error, fitted
 
 MELTS = "liquid compositions of doi:10.1016/j.fluid.2006.06.011"
 
 
-def solubilities(name: str, file: str = "solubility_pure_co2.csv") -> list[Solubility]:
-    """From 10 MPa up: closer to CO2's critical point, no model here has its density."""
-    return [
-        Solubility(name, float(row["T_K"]), float(row["P_Pa"]), float(row["y_solute"]))
-        for row in reference_rows(file)
-        if row["solute"] == name and float(row["P_Pa"]) >= 10e6 and float(row["y_solute"]) > 0
-    ]
-
-
-def melts(name: str) -> list:
-    return [p for group in bubble_points(name, (350, 460), (0.05, 0.5)).values() for p in group]
-
-
 def naphthalene(model: str) -> dict:
     """With lij, which keeps the solid from melting at 328 K, and with the melt's bubble points."""
-    cool, warm = ([p for p in solubilities("naphthalene") if p.T == T] for T in (308.15, 328.15))
-    liquid = melts("naphthalene")
+    cool, warm = (
+        [p for p in outside().solubilities("naphthalene") if p.T == T] for T in (308.15, 328.15)
+    )
+    liquid = outside().melt("naphthalene")
     weights = [2.0] * len(cool) + [1.0] * len(warm) + [0.3] * len(liquid)
     free = ["kij", "kij_T"] + ["lij", "lij_T"] * (model != "pcsaft")
     mixture = fitted(sc.Mixture(["CO2", "naphthalene"], model), free, cool + warm + liquid, weights)
@@ -52,7 +43,7 @@ def simple(name: str, model: str, free: list[str], points: list, source: str) ->
 
 def ibuprofen() -> dict:
     """With kij alone the solid would melt at 295 K under CO2. One predicted melting point sets lij."""
-    points, names = solubilities("ibuprofen"), ["CO2", "ibuprofen"]
+    points, names = outside().solubilities("ibuprofen"), ["CO2", "ibuprofen"]
     melts_at = sc.melting_point(sc.Mixture(names, "prsv-mhv1-cosmosac"), "ibuprofen", P=10e6).T
     start = sc.Mixture(names, "prsv", kij={tuple(names): -0.03}, lij={tuple(names): -0.06})
     space, guide = (
@@ -61,11 +52,7 @@ def ibuprofen() -> dict:
     )
     mixture = space.mixture_at(fit_parameters(space, [*points, guide]).values)
     print("ibuprofen prsv", len(points), error(mixture, points), melts_at, guide.predict(mixture))
-    papers = {
-        r["reference"]
-        for r in reference_rows("solubility_pure_co2.csv")
-        if r["solute"] == "ibuprofen"
-    }
+    papers = {r["reference"] for r in outside().rows("solubility_pure_co2", solute="ibuprofen")}
     source = f"fitted to solubilities ({'; '.join(sorted(papers))})"
     source += " and to the melting point at 10 MPa that prsv-mhv1-cosmosac predicts"
     return record(mixture, points, source)
@@ -86,19 +73,15 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     records = []
     for model in ("saft", "pcsaft", "pr", "prsv"):
-        biphenyl = [
-            MeltingPoint("biphenyl", float(row["T_measured_K"]), float(row["P_MPa"]) * 1e6)
-            for row in paper_rows("melting_under_co2.csv")
-            if row["solid"] == "biphenyl"
-        ]
+        biphenyl = melting_points("biphenyl")
         records += [
             naphthalene(model),
-            simple("benzoic acid", model, ["kij"], melts("benzoic acid"), f"the {MELTS}"),
+            simple("benzoic acid", model, ["kij"], outside().melt("benzoic acid"), f"the {MELTS}"),
             simple(
                 "biphenyl", model, ["kij"], biphenyl, "melting points under CO2 (Dumanlilar 2019)"
             ),
         ]
-    naproxen = solubilities("naproxen", "solubility_drug_compilation.csv")
+    naproxen = outside().solubilities("naproxen")
     records += [
         ibuprofen(),
         simple(

@@ -44,7 +44,9 @@ def add_command(
     command: Callable[[argparse.Namespace], Output],
 ) -> argparse.ArgumentParser:
     parser = commands.add_parser(name, help=text, description=text, epilog=f"example: {example}")
-    parser.add_argument("--json", action="store_true", help="print JSON, in SI units")
+    parser.add_argument(
+        "--json", action="store_true", help="print JSON, in SI units unless it names others"
+    )
     parser.set_defaults(command=command)
     return parser
 
@@ -92,3 +94,18 @@ def mixture(names: Sequence[str], options: argparse.Namespace) -> Mixture:
     return Mixture(
         [component(name) for name in names], options.model, parameters=options.parameters
     )
+
+
+def add_cosolvent(parser: argparse.ArgumentParser) -> None:
+    text = "a solute-free mole fraction; the default model is then prsv-mhv1-cosmosac, not pr"
+    parser.add_argument(
+        "--cosolvent", action="append", default=[], metavar="NAME=FRACTION", help=text
+    )
+
+
+def with_cosolvents(solute: str, options: argparse.Namespace) -> tuple[Mixture, dict[str, float]]:
+    """The mixture, and the solvent's composition."""
+    cosolvents = shares(options.cosolvent, "the cosolvents")
+    options.model = options.model or ("prsv-mhv1-cosmosac" if cosolvents else "pr")
+    solvent = {"CO2": 1 - sum(cosolvents.values())} | cosolvents
+    return mixture(["CO2", *cosolvents, solute], options), solvent

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stdout
 from importlib.metadata import version
 
-from scco2_props.cli import fit, fit_bed, info, properties, run, sigma, sweep
+from scco2_props.cli import diagram, fit, fit_bed, info, properties, run, sigma, sweep, validate
 from scco2_props.cli.common import Parser
 from scco2_props.errors import (
     EstimateWarning,
@@ -34,7 +34,7 @@ def build_parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     run.register(commands, arguments)
     sweep.register(commands, arguments)
-    for module in (properties, fit, fit_bed, sigma, info):
+    for module in (properties, diagram, fit, fit_bed, sigma, validate, info):
         module.register(commands)
     return parser
 

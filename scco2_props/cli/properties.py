@@ -3,7 +3,16 @@
 import argparse
 from typing import Any
 
-from scco2_props.cli.common import Output, add_command, add_model, add_state, mixture, shares
+from scco2_props.cli.common import (
+    Output,
+    add_command,
+    add_cosolvent,
+    add_model,
+    add_state,
+    mixture,
+    shares,
+    with_cosolvents,
+)
 from scco2_props.equilibrium import inputs
 from scco2_props.equilibrium.flash import flash
 from scco2_props.equilibrium.melting import melting_point
@@ -19,13 +28,7 @@ def register(commands: Any) -> None:
         commands, "solubility", "a solid's mole fraction in CO2", example, _solubility
     )
     parser.add_argument("solute", help="a name or a CAS number")
-    parser.add_argument(
-        "--cosolvent",
-        action="append",
-        default=[],
-        metavar="NAME=FRACTION",
-        help="solute-free mole fraction",
-    )
+    add_cosolvent(parser)
     add_state(parser, "temperature")
     add_state(parser, "pressure")
     add_model(parser, None)
@@ -56,10 +59,7 @@ def register(commands: Any) -> None:
 
 def _solubility(options: argparse.Namespace) -> Output:
     T, P = q.TEMPERATURE.read(options.T, "T"), q.PRESSURE.read(options.P, "P")
-    cosolvents = shares(options.cosolvent, "the cosolvents")
-    options.model = options.model or ("prsv-mhv1-cosmosac" if cosolvents else "pr")
-    mix = mixture(["CO2", *cosolvents, options.solute], options)
-    solvent = {"CO2": 1 - sum(cosolvents.values())} | cosolvents
+    mix, solvent = with_cosolvents(options.solute, options)
     y = solubility(mix, options.solute, T=T, P=P, solvent=solvent)
     w = float(mix.phase(T=T, P=P, x=[*((1 - y) * x for x in solvent.values()), y]).w[-1])
     rows = [("solute", "model", "T, K", "P, MPa", "mole fraction", "mass fraction")]

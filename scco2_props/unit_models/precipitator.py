@@ -1,14 +1,14 @@
 """The vessel of an SAS plant, in which a sprayed solution gives up its solute."""
 
-import numpy as np
+from functools import partial
+
 import pyomo.environ as pyo
 from idaes.core import declare_process_block_class
 from idaes.models.unit_models.heater import HeaterData
 from pyomo.common.config import ConfigValue
 
-from scco2_props.equipment.particles import Crystal, precipitate
+from scco2_props.equipment.sas import size_and_share
 from scco2_props.equipment.vessels import cross_section
-from scco2_props.equipment.viscosity import co2_viscosity
 from scco2_props.errors import InputError
 from scco2_props.unit_models.base import only_solid
 from scco2_props.unit_models.design import (
@@ -21,7 +21,6 @@ from scco2_props.unit_models.design import (
 
 u = pyo.units
 _TURBULENT = 2300.0  # the Reynolds number of a tube's transition; a free jet may break up sooner
-_FIRST_MOMENT = 1e-10  # s
 
 
 @declare_process_block_class("Precipitator")
@@ -56,9 +55,10 @@ class PrecipitatorData(HeaterData):
         dissolved = sum(
             outlet.flow_mol_phase_comp[p, solute] for p in outlet.phase_list if p != "Sol"
         )
+        mixture = self.config.property_package.mixture
         size, self._share = computed(
             design,
-            self._size_and_share,
+            partial(size_and_share, mixture, mixture.index(solute)),
             2,
             T=outlet.temperature,
             P=outlet.pressure,
@@ -88,29 +88,6 @@ class PrecipitatorData(HeaterData):
             return "droplets, since two fluids coexist"
         turbulent = pyo.value(self.design.jet_reynolds_number) > _TURBULENT
         return f"{'turbulent' if turbulent else 'laminar'} jet with no interface"
-
-    def _size_and_share(
-        self,
-        T: float,
-        P: float,
-        density: float,
-        total: float,
-        solubility: float,
-        tension: float,
-        time: float,
-    ) -> tuple[float, float]:
-        """Mixing is taken as instant, so nucleation starts at the full supersaturation."""
-        mixture = self.config.property_package.mixture
-        i = mixture.index(self._solute)
-        crystal = Crystal(
-            mixture._molar_masses[i], 1 / mixture._solid(i).state(T, P).density, tension
-        )
-        times = np.append(0.0, np.geomspace(_FIRST_MOMENT, time, 100))
-        conditions = np.outer(
-            [T, density, co2_viscosity(T, density), solubility], np.ones(times.size)
-        )
-        sizes, shares = precipitate(crystal, total, times, conditions)
-        return sizes[-1], shares[-1]
 
     def _notes(self) -> list[str]:
         possible = 1 - 1 / pyo.value(self.design.supersaturation)

@@ -8,11 +8,8 @@ import scco2_props as sc
 from scco2_props import fitting
 
 POSS = ROOT / "examples" / "poss.csv"
-MODELS = ["chrastil", "del-valle-aguilera", "kumar-johnston", "bartle", "mst", "chrastil-wang"]
-# Dumanlilar 2019, Table 5.5.
 THESIS = {
-    "MIBPOSS": [4.82, 7.64, 4.33, 4.70, 4.90, 4.31],
-    "MIOPOSS": [4.23, 4.31, 4.03, 4.19, 4.03, 4.01],
+    (r["solute"], r["model"]): float(r["aard_percent"]) for r in paper_rows("poss_correlations.csv")
 }
 
 
@@ -21,7 +18,7 @@ def test_all_twelve_poss_fits():
     assert len(fits) == 12
     for fit in fits:
         assert fit.n_points == 24
-        assert fit.aard_percent < THESIS[fit.solute][MODELS.index(fit.model)] + 0.06
+        assert fit.aard_percent < THESIS[fit.solute, fit.model] + 0.06
         assert fit.predicted == pytest.approx(
             [fit.correlation.solubility(T=p.T, P=p.P) for p in fit.points]
         )

@@ -1,0 +1,1 @@
+"""The comparisons with measurements that `scco2 validate` computes."""

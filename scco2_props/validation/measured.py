@@ -1,0 +1,112 @@
+"""Comparisons of the thermodynamic models with outside measurements."""
+
+from collections.abc import Sequence
+
+import scco2_props as sc
+from scco2_props import plots
+from scco2_props.fitting.measurements import Measurement
+from scco2_props.validation.data import DISCORDANT, SOLVENTS, Reference, together
+from scco2_props.validation.papers import COSMO, MONOMER_MODELS
+from scco2_props.validation.scoring import error, left_out
+from scco2_props.validation.section import Section
+
+
+def _error(name: str | sc.Polymer, model: str, points: Sequence[Measurement]) -> str:
+    """A dash where the model has no parameters for the pair."""
+    try:
+        mix = sc.Mixture(["CO2", name], model)
+    except sc.InputError:
+        return "-"
+    return error(mix, points) if model in COSMO.values() or mix.pair(*mix.names) else "-"
+
+
+def solids(reference: Reference) -> Section:
+    naphthalene, models = reference.solubilities("naphthalene"), ("saft", "pr", "prsv", "pcsaft")
+    cool, warm = ([p for p in naphthalene if p.T == T] for T in (308.15, 328.15))
+    sets: list[tuple[str, Sequence[Measurement]]] = [
+        ("Naphthalene, 308 K (McHugh and Paulaitis 1980)", cool),
+        ("Naphthalene, 328 K (source not stated)", warm),
+        ("Bubble pressure of molten naphthalene", reference.melt("naphthalene")),
+        ("Bubble pressure of molten benzoic acid", reference.melt("benzoic acid")),
+        ("Naproxen (rounded to 1e-5)", reference.solubilities("naproxen")),
+        ("Ibuprofen, 313 K", reference.solubilities("ibuprofen")),
+    ]
+    rows = [["data", "points", *(f"`{model}`, fitted" for model in models), "MHV1, predicted"]]
+    for label, points in (one for one in sets if one[1]):
+        errors = (_error(points[0].component, m, points) for m in (*models, COSMO["MHV1"]))
+        rows.append([label, str(len(points)), *errors])
+    figure = plots.plot_solubility(
+        sc.Mixture(["CO2", "naphthalene"], "pr"), "naphthalene", data=cool + warm
+    )
+    return Section(
+        "Solids in CO2",
+        "Solubilities are from 10 MPa up.",
+        rows,
+        {"solubility": ("Naphthalene in CO2", figure)},
+    )
+
+
+def solvents(reference: Reference) -> Section:
+    predicted = [f"{rule}, predicted" for rule in COSMO]
+    rows = [
+        [
+            "solvent",
+            "points",
+            "papers",
+            *predicted,
+            "`prsv`, fitted",
+            "`prsv`, left out",
+            "`pcsaft`, fitted",
+        ]
+    ]
+    for name in SOLVENTS:
+        points = together(papers := reference.solvent(name))
+        errors = [_error(name, model, points) for model in (*COSMO.values(), "prsv", "pcsaft")]
+        errors.insert(3, left_out(sc.Mixture(["CO2", name], "prsv"), papers))
+        rows.append([name, str(len(points)), str(len(papers)), *errors])
+    ethanol = sc.Mixture(["CO2", "ethanol"], "prsv")
+    critical = (
+        r.numbers("T_K", "P_Pa")
+        for r in reference.rows("critical_points_co2_binary", component="ethanol")
+    )
+    T, P = min(critical, key=lambda point: abs(point[0] - 313.15), default=(313.15, float("nan")))
+    text = (
+        "At 288 to 360 K and x of CO2 from 0.1 to 0.7; cyclopentanol is at 373 to 403 K, and water at x "
+        'below 0.015. "Left out" is a prediction: it refits three times, each without a third of the '
+        f"papers, and gives the error on those. For ethanol at {T:g} K, `prsv` predicts a critical pressure "
+        f"of {sc.critical_point(ethanol, T=T).P / 1e6:.2f} MPa, against a measured {P / 1e6:.2f}."
+    )
+    drawn = together(reference.bubble_points("ethanol", (288.0, 360.0), (0.001, 0.999)))
+    figures = {
+        f"ethanol-{name}": (
+            caption,
+            plots.plot_pxy(sc.Mixture(["CO2", "ethanol"], model), T=[313.15, 333.15], data=drawn),
+        )
+        for name, model, caption in (
+            ("fitted", "prsv", "CO2 + ethanol, fitted"),
+            ("predicted", COSMO["MHV1"], "CO2 + ethanol, predicted, with a false second liquid"),
+        )
+    }
+    return Section("Bubble pressures of CO2 + solvent", text, rows, figures)
+
+
+def polymers(reference: Reference) -> Section:
+    rows = [["data", "kind", *(f"`{model}`" for model in MONOMER_MODELS)]]
+    for paper, points in reference.monomer("methyl methacrylate").items():
+        kind = "predicted" if paper == DISCORDANT else "fitted"
+        rows.append(
+            [f"CO2 + MMA, {paper}", kind, *(_error("MMA", m, points) for m in MONOMER_MODELS)]
+        )
+    for name in ("PMMA", "polystyrene"):
+        melt, uptakes = sc.Polymer(name, Mn=100.0), together(reference.sorption(name))
+        rows.append(
+            [f"CO2 in {name}", "fitted", *(_error(melt, m, uptakes) for m in MONOMER_MODELS)]
+        )
+    text = (
+        "Bubble pressures, and sorption above 370 K. For PMMA, `saft` is fitted to cloud points instead, "
+        "so its figure is a prediction, and it does not suit sorption."
+    )
+    return Section("More on monomers and polymers", text, rows)
+
+
+SECTIONS = (solids, solvents, polymers)

@@ -1,0 +1,55 @@
+"""The validation page."""
+
+import os
+import warnings
+from collections.abc import Callable
+from functools import partial
+
+from scco2_props._storage import output_folder, write_atomically
+from scco2_props.plots.canvas import save
+from scco2_props.validation import measured, papers, sizing
+from scco2_props.validation.data import Reference
+from scco2_props.validation.section import Section
+
+_HEAD = """# Validation
+
+`scco2 validate` computes every figure here and writes this page.
+
+Errors are the mean of |calculated / measured - 1|, in percent, unless a unit is given. *Fitted* means
+that the parameters were fitted to those very points; *predicted*, that they were not. Brackets count
+points that the model lacks, and a dash stands where it has no parameters. The measurements are
+secondary copies, and laboratories differ by about 5% in bubble pressure.
+
+## What no measurement backs
+
+- The solubilities of phenanthrene and pyrene, which have no kij.
+- Those of benzoic acid and biphenyl: one's kij comes from its melt, and the other's from its melting points.
+- Every solubility in a cosolvent or a liquid solvent, and so the yields of SAS and of extraction.
+- Every partial molar volume, and the Krichevskii parameter.
+- The enthalpies of mixtures, and so the plants' heat duties.
+- MMA in molten PMMA, and so polymer stripping; swelling.
+- Nozzle flows and Mach discs, the default bed and heat-transfer coefficients, and all costs."""
+_WITHOUT = "Give `--reference` for the comparisons with outside measurements."
+
+
+def write_page(
+    out: str | os.PathLike[str],
+    reference: str | os.PathLike[str] | None,
+    progress: Callable[[str], object],
+) -> list[Section]:
+    makers: list[Callable[[], Section]] = list(papers.SECTIONS)
+    if reference is not None:
+        outside = Reference(reference)
+        makers += [partial(make, outside) for make in (*measured.SECTIONS, *sizing.SECTIONS)]
+    folder, sections = output_folder(out), []
+    for make in makers:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the page says what they would
+            sections.append(make())
+        progress(f"{len(sections)} of {len(makers)}: {sections[-1].title}")
+    for section in sections:
+        for name, (_, figure) in section.plots.items():
+            save(figure, output_folder(folder / "images") / f"{name}.png")
+    parts = [_HEAD, *(section.as_markdown() for section in sections), *[_WITHOUT] * (not reference)]
+    write_atomically(folder / "validation.md", "\n\n".join(parts) + "\n")
+    return sections
