@@ -127,7 +127,7 @@ def _grid(sweep: Sweep, rows: Sequence[dict[str, Any]], names: list[str]) -> lis
 
 
 def as_text(sweep: Sweep, result: str | None, pareto: Sequence[str] | None) -> str:
-    chosen = pareto or [result or sweep.objective]
+    chosen = pareto or [result or sweep.objective or ""]
     results = [column(sweep, name) for name in chosen if name and sweep.objective]
     names = list(dict.fromkeys([*sweep.varied, *sweep.drawn, "status", *results]))
     grid = _grid(sweep, sweep.rows, names)
@@ -153,7 +153,7 @@ def groups(sweep: Sweep, names: Sequence[str]) -> dict[tuple[Any, ...], list[dic
 
 def _spread(sweep: Sweep, name: str) -> str:
     headings = [heading(sweep, varied) for varied in sweep.varied]
-    lines = [[*headings, "draws", "solved", "feasible", "5%", "median", "95%"]]
+    lines: list[list[Any]] = [[*headings, "draws", "solved", "feasible", "5%", "median", "95%"]]
     for key, rows in groups(sweep, sweep.varied).items():
         values = [cell(sweep, row, name) for row in rows if name in row]
         spread = np.percentile(values, [5, 50, 95]).tolist() if values else [None] * 3

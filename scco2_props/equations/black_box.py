@@ -98,7 +98,8 @@ class BlackBox(Keeper):
     def evaluate(self) -> None:
         """Give the outputs their values, and spare the work of their slopes."""
         self._at = np.full(self._at.size, np.inf)  # the function may read more than its inputs
-        self._touch(at := self._position(), *self._evaluated(at, []))
+        at = self._position()
+        self._touch(at, *self._evaluated(at, []))
 
     def restart(self, keep_enthalpy: bool = False) -> None:
         self.evaluate()

@@ -87,8 +87,8 @@ class Fluid:
         )
         #: The one state that `run` works on.
         self.row = Rows(1, size)
-        self.job: Any = self.row.job()
-        self._addresses = addressof(self._record), addressof(self.job)
+        job: Any = self.row.job()
+        self.job, self._addresses = job, (addressof(self._record), addressof(job))
 
     def run(self, task: int, number: float = 0.0) -> float:
         answer = self._entry(task, *self._addresses, number)
@@ -118,7 +118,7 @@ class Fluid:
         self._record.P = self.pressure(packing)[0]
         return self._as_state(self.run(layouts.STATE_AT, packing))
 
-    def inner_at(self, T: float, packing: float, x: Sequence[float]) -> Array:
+    def inner_at(self, T: float, packing: float, x: Sequence[float] | Array) -> Array:
         self.set_isotherm(T, np.asarray(x))
         self.pressure(packing)
         return self._inner.copy()

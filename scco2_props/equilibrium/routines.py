@@ -49,10 +49,11 @@ class Routines:
             ca.vertcat(T, x, parameters, ca.SX(0, 1) if moves else inner),
         )
         scalars = ca.vertcat(graph.core_volume, *graph.model.false_roots(T))
+        value, slope = ca.cse(isotherm)
         self.parts = {
             "fixed": Part(inputs, ca.vertcat(scalars, *constants)),
             "isotherm": Part(
-                ca.vertcat(inputs, ca.SX.sym("scalars", 3), *symbols), *ca.cse(isotherm), (1, 1)
+                ca.vertcat(inputs, ca.SX.sym("scalars", 3), *symbols), value, slope, (1, 1)
             ),
             "inner_residual": Part(inputs, graph.inner_residual),
             "inner_jacobian": Part(inputs, ca.SX(0, 1), ca.jacobian(graph.inner_residual, inner)),
@@ -72,4 +73,5 @@ class Routines:
         jacobian = ca.jacobian(
             ca.vertcat(rows, self.graph.inner_residual), ca.vertcat(x, T, packing, inner)
         )
-        return Part(self._inputs, *ca.cse([values, jacobian]), (rows.numel(), x.numel() + 2))
+        values, jacobian = ca.cse([values, jacobian])
+        return Part(self._inputs, values, jacobian, (rows.numel(), x.numel() + 2))

@@ -100,7 +100,7 @@ def fit_bed(
         np.array([within(v, n, 0) for v in a]) for a, n in ((time, "time"), (extract, "extract"))
     )
     flow, feed = within(flow, "flow", 1e-12, unit="kg/s"), within(feed, "feed", 1e-9, unit="kg")
-    check_enough(np.count_nonzero(times * masses), 5 if solubility is None else 4)
+    check_enough(int(np.count_nonzero(times * masses)), 5 if solubility is None else 4)
     most, last = masses.max(), times.max()
     if most >= feed:
         raise InputError(f"The extract, {most:g} kg, is not less than the feed. Both are in kg.")

@@ -1,7 +1,7 @@
 """What numba must be taught: the records of `layouts`, stack memory, and calling a model."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from llvmlite import ir
 from numba import njit, types
@@ -20,7 +20,7 @@ from scco2_props.kernel.layouts import SLOTS, Indices, Matrix, Point, Split, Vec
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # With no reference counts and no exceptions, the code needs nothing of numba once it is compiled.
-OPTIONS = {"error_model": "numpy", "_nrt": False}
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _WORD, _NUMBERS = ir.IntType(64), types.CPointer(types.float64)
 
 
@@ -75,7 +75,7 @@ def _numba_type(kind: Any) -> Any:
 class _Fields(AttributeTemplate):
     key = Reference
 
-    def generic_resolve(self, record: Reference, name: str) -> Any:
+    def generic_resolve(self, record: Reference, name: str) -> Any:  # type: ignore[override]
         return _numba_type(fields(record.layout)[name])
 
 
@@ -118,7 +118,7 @@ def _allocated(context: Any, builder: Any, kind: Any, n: Any) -> Any:
     return record
 
 
-def on_stack(kind: Any) -> Callable[[int], Any]:
+def on_stack(kind: Any) -> Any:
     """A maker of `kind` for n components. That lasts until its caller returns, so no loop calls it."""
 
     def typed(typing: Any, n: Any) -> Any:
@@ -152,5 +152,5 @@ def _call(typing: Any, code: Any, inputs: Any, constants: Any, output: Any) -> A
 
 
 #: The vector that starts so many places into another.
-offset: Callable[[Vector, int], Vector] = _offset
-call: Callable[[int, Vector, Vector, Vector], None] = _call
+offset: Callable[[Vector, int], Vector] = cast(Any, _offset)
+call: Callable[[int, Vector, Vector, Vector], None] = cast(Any, _call)

@@ -75,7 +75,7 @@ def plot_cloud(
     for n, level in enumerate(levels):
         with suppress(NoSolutionError):
             bubbles[n] = bubble_point(mixture, w=w, T=level).P
-    if np.isnan([clouds, bubbles]).all():
+    if np.isnan(np.append(clouds, bubbles)).all():
         raise NoSolutionError("This solution has no cloud or bubble point at these temperatures.")
     axes = new_axes("Temperature, K", "Pressure, MPa", _title(mixture))
     axes.plot(levels, np.array(clouds) / 1e6, label="cloud point, computed")

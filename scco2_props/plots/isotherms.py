@@ -115,7 +115,8 @@ def _line(
     value: Callable[[float, float], float], T: float, pressures: Array
 ) -> tuple[Array, Array]:
     """The values, with a gap where there is none; and where the solid has melted."""
-    values, melted, others = np.full(pressures.size, np.nan), np.zeros(pressures.size, bool), {}
+    values, melted = np.full(pressures.size, np.nan), np.zeros(pressures.size, bool)
+    others: dict[str, type[Warning]] = {}
     for n, P in enumerate(pressures.tolist()):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")

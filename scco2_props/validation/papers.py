@@ -20,9 +20,7 @@ def melting() -> Section:
         mix, points = sc.Mixture(["CO2", solid], "pr-lcvm-unifac"), data.melting_points(solid)
         own = [row for row in table if row["solid"] == solid]
         ours = np.mean([abs(point.predict(mix) - point.T) for point in points])
-        theirs = np.mean(
-            [abs(np.subtract(*r.numbers("T_thesis_model_K", "T_measured_K"))) for r in own]
-        )
+        theirs = np.mean([np.ptp(row.numbers("T_thesis_model_K", "T_measured_K")) for row in own])
         x, printed = own[-1].numbers("x_solid_in_liquid", "T_thesis_model_K")
         again = sc.melting_depression(mix, solid, P=points[-1].P, x=[1 - x, x]).T
         rows.append(
