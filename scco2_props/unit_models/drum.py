@@ -49,6 +49,16 @@ class KnockOutDrumData(SeparatorData):
         )
         add_vessel(self, diameter * u.m, SLENDERNESS * diameter * u.m, inlet.pressure)
 
+    def estimate_states(self, t: float) -> None:
+        """Give the outlets their values, from a flashed inlet."""
+        inlet = self.mixed_state[t]
+        for outlet in ("gas", "liquid"):
+            flows = dict.fromkeys(inlet.component_list, 0.0)
+            for (p, j), flow in inlet.flow_mol_phase_comp.items():
+                flows[j] += self.split_fraction[t, outlet, p].value * pyo.value(flow)
+            state = self.component(f"{outlet}_state")[t]
+            state._phase_keeper.set(flows, inlet.temperature.value, inlet.pressure.value)
+
 
 def _diameter(P: float, gas: float, held: float, light: float, dense: float) -> tuple[float]:
     if dense <= light:
