@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import csv
+import importlib.util
 import os
 from functools import cache
 from pathlib import Path
@@ -37,6 +38,14 @@ def mixture(model, *names):
     import scco2_props as sc
 
     return sc.Mixture(list(names), model)
+
+
+@cache
+def script(name):
+    spec = importlib.util.spec_from_file_location(name, ROOT / "scripts" / f"{name}.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 def aard(calculated, measured):

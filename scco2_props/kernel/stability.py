@@ -33,9 +33,9 @@ def most_unstable(f: Fluid, known: Split, tolerance: float, enough: float, best:
     _try(f, search, known.plane, VAPOR)  # the ideal gas with these fugacities
     if n == 1:
         _try(f, search, known.plane, LIQUID)
-    elif search.lowest > enough:
+    elif search.lowest >= enough:
         _try_liquids(f, search, volumes)
-        if search.lowest > enough:
+        if search.lowest >= enough:
             _try_about(f, search, known, volumes)
     return search.lowest < -tolerance
 

@@ -1,20 +1,15 @@
-import importlib.util
-
 import pyomo.environ as pyo
 import pytest
 from idaes.core import StateBlockData
 from idaes.core.util.diagnostics_tools.diagnostics_toolbox import DiagnosticsToolbox
 from idaes.core.util.model_statistics import degrees_of_freedom, large_residuals_set
 from pyomo.util.check_units import assert_units_consistent
-from support import ROOT, assert_matches_flash
+from support import assert_matches_flash, script
 
 
 @pytest.fixture(scope="session")
 def study():
-    spec = importlib.util.spec_from_file_location("study", ROOT / "scripts" / "flowsheet_study.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    return script("flowsheet_study")
 
 
 @pytest.fixture(scope="session")
