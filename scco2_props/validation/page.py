@@ -18,7 +18,8 @@ _HEAD = """# Validation
 Errors are the mean of |calculated / measured - 1|, in percent, unless a unit is given. *Fitted* means
 that the parameters were fitted to those very points; *predicted*, that they were not. Brackets count
 points that the model lacks, and a dash stands where it has no parameters. The measurements are
-secondary copies, and laboratories differ by about 5% in bubble pressure.
+secondary copies, and laboratories differ by about 5% in bubble pressure. The manual's page
+"Verification" credits their sources.
 
 ## What no measurement backs
 

@@ -91,7 +91,8 @@ def particles(reference: Reference) -> Section:
         "ibuprofen we take the published pressures and nozzle temperatures, and assume saturation at "
         "308 K, a capillary of 0.1 by 10 mm, 1 atm and 1 s in the collector, and 20 mN/m. The other "
         "solutes have no parameters here, so naproxen stands in for SAS: 313 K, 10 to 15 MPa, 4 to 8% "
-        "in the feed, 30 kg of CO2 for a kg of it, 60 s and 5 mN/m."
+        "in the feed, 30 kg of CO2 for a kg of it, 60 s and 5 mN/m. At these supersaturations nearly all the "
+        "solute nucleates at once, so collisions set the size, and the tension hardly does."
     )
     return Section("Particle sizes", text, rows)
 

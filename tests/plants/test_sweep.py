@@ -15,9 +15,10 @@ import numpy as np
 import psutil
 import pytest
 from scco2_flowsheets import sweep
-from support import ROOT
+from support import ROOT, mixture
 
 import scco2_props as sc
+from scco2_props.fitting import Solubility
 from scco2_props.fitting.sampling import draws
 
 ROWS, COLUMNS = (10, 10) if os.environ.get("SCCO2_FULL_SWEEP") else (2, 3)
@@ -113,16 +114,9 @@ def test_the_front_holds_the_feasible_rows_that_none_beats():
     assert found.front("a", "max:b") == sorted(best, key=lambda row: row["a"])
 
 
-@pytest.fixture(scope="module")
-def fitted(tmp_path_factory):
-    path = tmp_path_factory.mktemp("fit") / "poss.json"
-    fits = sc.fit(ROOT / "examples" / "poss.csv", solute="MIBPOSS", model="chrastil")
-    sc.save_fits(fits, path)
-    return path, fits[0]
-
-
-def test_draws_have_the_fits_covariance(fitted):
-    path, fit = fitted
+def test_draws_have_the_fits_covariance(tmp_path):
+    (fit,) = sc.fit(ROOT / "examples" / "poss.csv", solute="MIBPOSS", model="chrastil")
+    sc.save_fits([fit], path := tmp_path / "poss.json")
     values = np.array([list(drawn.values()) for drawn, _ in draws(path, 2000, seed=1)])
     names = list(fit.standard_errors)
     assert values.std(axis=0) == pytest.approx(list(fit.standard_errors.values()), rel=0.06)
@@ -130,14 +124,18 @@ def test_draws_have_the_fits_covariance(fitted):
     np.testing.assert_allclose(np.corrcoef(values.T), expected, atol=0.06)
 
 
-def test_monte_carlo_spreads_the_result(fitted, tmp_path):
-    case, settings = ROOT / "examples" / "poss-ress.toml", {"parameters": fitted[0]}
-    settings["approach"] = 0.5  # so that the base case works for every draw
-    found = sweep.run(
-        "ress", tmp_path, monte_carlo=2, case=case, settings=settings, simulate=True, workers=1
-    )
-    first, second = (row[found.objective] for row in found.rows)
-    assert 1e-4 < abs(first / second - 1) < 0.5
+def test_monte_carlo_spreads_the_result(tmp_path):
+    mix, rng = mixture("pr", "CO2", "naphthalene"), np.random.default_rng(0)
+    points = [
+        Solubility("naphthalene", 318.0, P, y * rng.normal(1, 0.05))
+        for P in np.linspace(15e6, 30e6, 8)
+        for y in [sc.solubility(mix, "naphthalene", T=318.0, P=P)]
+    ]
+    sc.save_fits(sc.fit(points, "pr"), file := tmp_path / "kij.json")
+    settings = {"parameters": file, "extraction_pressure": "25 MPa"}
+    found = sweep.run("ress", tmp_path, monte_carlo=2, settings=settings, simulate=True, workers=1)
+    first, second = sorted(found.rows, key=lambda row: row[found.drawn[0]])
+    assert first["energy"] < second["energy"] < 1.2 * first["energy"]  # a higher kij dissolves less
     assert found.plot().axes[0].get_ylabel() == "Draws"
 
 

@@ -1,0 +1,171 @@
+"""Speed beside feos and thermo, as ratios in one run; growth with size; and whole commands.
+
+python scripts/benchmark.py [peers] [bubble] [growth] [commands]
+
+It needs the dev extra. Answers are checked to be equal before they are timed, and each flash
+includes its stability test.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+import scco2_props as sc
+from scco2_props.equilibrium.batch import core_count
+
+NAMES, KIJ, FEED, T, P = ["CO2", "toluene"], 0.11, np.array([0.6, 0.4]), 330.0, 4e6
+PAIR = {tuple(NAMES): KIJ}
+
+
+def race(*calls, number=200, rounds=7):
+    """The best time of each, in turns, so that a busy moment hits all alike."""
+    times = [[timeit.timeit(call, number=number) for call in calls] for _ in range(rounds)]
+    return np.min(times, axis=0) / number
+
+
+def report(what, ours, theirs, target):
+    print(
+        f"{what}: {1e6 * ours:.0f} us over {1e6 * theirs:.0f} us = {ours / theirs:.3f}"
+        f" (target {target})"
+    )
+
+
+def feos_flash(mix):
+    import feos
+    import si_units as si
+
+    records = [
+        {"identifier": {"name": c.name}, "molarweight": 1e3 * c._value("mw"), "m": c._value("m")}
+        | {"sigma": 1e10 * c._value("sigma"), "epsilon_k": c._value("epsilon_k")}
+        for c in mix.components
+    ]
+    parts = [feos.PureRecord.from_json_str(json.dumps(record)) for record in records]
+    eos = feos.EquationOfState.pcsaft(feos.Parameters.new_binary(parts, k_ij=KIJ))
+    feed = FEED * si.MOL
+    return lambda T, P: feos.PhaseEquilibrium.tp_flash(eos, T * si.KELVIN, P * si.PASCAL, feed)
+
+
+def thermo_flash(mix):
+    import thermo
+
+    given = {f"{key}s": [c._value(key) for c in mix.components] for key in ("Tc", "Pc", "omega")}
+    constants = thermo.ChemicalConstantsPackage(MWs=[44.0, 92.0], CASs=["1", "2"], **given)
+    correlations = thermo.PropertyCorrelationsPackage(constants, skip_missing=True)
+    given["kijs"] = [[0, KIJ], [KIJ, 0]]
+    phases = (kind(thermo.PRMIX, given) for kind in (thermo.CEOSGas, thermo.CEOSLiquid))
+    flasher = thermo.FlashVL(constants, correlations, *phases)
+    return lambda: flasher.flash(T=T, P=P, zs=FEED.tolist())
+
+
+def peers():
+    saft, cubic = (sc.Mixture(NAMES, model, kij=PAIR) for model in ("pcsaft", "pr"))
+    by_feos, by_thermo = feos_flash(saft), thermo_flash(cubic)
+
+    def ours(mix):
+        return sc.flash(mix, z=FEED, T=T, P=P)
+
+    np.testing.assert_allclose(ours(saft).phases[1].x, by_feos(T, P).liquid.molefracs, 1e-6)
+    np.testing.assert_allclose(ours(cubic).phases[1].x, by_thermo().liquid0.zs, 1e-5)
+    report("pcsaft flash over feos", *race(lambda: ours(saft), lambda: by_feos(T, P)), 2)
+    report("pr flash over thermo", *race(lambda: ours(cubic), by_thermo), 0.5)
+
+    Ts, Ps = np.random.default_rng(0).uniform([320, 1e6], [380, 5e6], (10_000, 2)).T
+
+    def many():
+        return sc.flash_many(saft, z=FEED, T=Ts, P=Ps).x[:, 1]
+
+    def loop():
+        return [by_feos(T, P) for T, P in zip(Ts.tolist(), Ps.tolist(), strict=True)]
+
+    np.testing.assert_allclose(many(), [found.liquid.molefracs for found in loop()], 1e-6)
+    what = f"flash_many of 10,000 on {core_count()} cores over feos in a loop, for each point"
+    report(what, *race(many, loop, number=1, rounds=3) / Ts.size, 0.5)
+
+
+def bubble():
+    mixtures = [sc.Mixture(["CO2", "ethanol"], model) for model in ("prsv-mhv1-cosmosac", "prsv")]
+    calls = [lambda m=m: sc.bubble_point(m, x=[0.3, 0.7], T=313.15) for m in mixtures]
+    report("bubble point, prsv-mhv1-cosmosac over prsv", *race(*calls, number=30), 10)
+
+
+def megabytes():
+    return psutil.Process().memory_info().rss / 1e6
+
+
+def solved_blocks(mix, count):
+    import pyomo.environ as pyo
+    from idaes.core import FlowsheetBlock
+
+    from scco2_props.packages import FluidParameterBlock
+
+    m = pyo.ConcreteModel()
+    m.fs = FlowsheetBlock(dynamic=False)
+    m.fs.props = FluidParameterBlock(mixture=mix)
+    m.fs.states = m.fs.props.build_state_block(range(count), defined_state=True)
+    for n, state in m.fs.states.items():
+        state.flow_mol_comp.fix(1 / len(mix.names))
+        state.flow_mol_comp["CO2"].fix(2.0)
+        state.temperature.fix(T + 0.1 * n)
+        state.pressure.fix(P)
+    sc.solve(m)
+    return m
+
+
+def cost_of(blocks, size):
+    """In a fresh process: seconds and megabytes for two-phase state blocks, and seconds for a flash."""
+    warnings.simplefilter("ignore")
+    solved_blocks(sc.Mixture(NAMES, "pr"), 1)  # the imports
+    others = [
+        sc.Component(f"c{n}", mw=0.1, Tc=500.0 + 5 * n, Pc=3e6, omega=0.3, cp_ig=150.0)
+        for n in range(size - 1)
+    ]
+    before, start = megabytes(), time.perf_counter()
+    m = solved_blocks(mix := sc.Mixture(["CO2", *others], "pr"), blocks)
+    cost = time.perf_counter() - start, megabytes() - before
+    z = [fraction.value for fraction in m.fs.states[0].mole_frac_comp.values()]
+    return *cost, *race(lambda: sc.flash(mix, z=z, T=T, P=P), number=20)
+
+
+def growth():
+    for blocks, size in [(10, 3), (30, 3), (100, 3), (1, 3), (1, 10), (1, 30)]:
+        for _ in range(2):  # the first fills the cache
+            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+                built, memory, flash = pool.submit(cost_of, blocks, size).result()
+        print(
+            f"{blocks} state blocks of {size} components: {built:.2f} s and {memory:.0f} MB to build"
+            f" and solve; {1e6 * flash:.0f} us for a flash"
+        )
+
+
+def commands():
+    solubility = ["-m", "scco2_props", "solubility", "naphthalene", "-T", "35C", "-P", "20MPa"]
+    lines = {"solubility, first ever": solubility, "solubility": solubility}
+    lines["import"] = ["-c", "import scco2_props"]
+    for name in ("ress", "sas", "cosolvent-extraction", "polymer-stripping"):
+        lines[f"{name}, first"] = lines[name] = ["-m", "scco2_props", "run", name]
+    with tempfile.TemporaryDirectory() as cache:
+        options = {"env": os.environ | {"SCCO2_CACHE_DIR": cache}, "cwd": Path(cache)}
+        for what, words in lines.items():
+            start = time.perf_counter()
+            subprocess.run([sys.executable, *words], check=True, capture_output=True, **options)
+            print(f"{what}: {time.perf_counter() - start:.2f} s")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    parts = {part.__name__: part for part in (peers, bubble, growth, commands)}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(__doc__)
+    for name in sys.argv[1:] or parts:
+        parts[name]()
