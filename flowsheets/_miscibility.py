@@ -45,7 +45,7 @@ def _caveats(plant: Plant, T: float, predicted: float) -> list[str]:
     model, (_, solvent, solute) = plant.mixture.model, plant.mixture.names
     notes = [
         f"{model} predicts with no mixture data. For alcohols, expect 10 to 40% error in bubble "
-        f"pressure, and up to tenfold in {solute}'s solubility. Fit to data before you build."
+        f"pressure, and tenfold or more in {solute}'s solubility. Fit to data before you build."
     ]
     if "mhv1" in model:
         notes.append(

@@ -31,11 +31,12 @@ def as_html(plant: Plant, result: dict[str, Any]) -> str:
     tables, title = _tables.tables(plant, result), escape(_tables.title(result))
     tables["Streams"] = [[n or "", *row] for n, row in enumerate(tables["Streams"])]
     objective = plant.figures[plant.objective_name]
+    label = plant.objective_name.capitalize().replace("_", " ")
     picture = base64.b64encode(rendered(_phase_diagram(plant, result), "svg")).decode()
     notes = "".join(f"<li>{escape(note)}</li>" for note in result["notes"])
     body = [
         f"<h1>{title}</h1>",
-        f"<p><b>{escape(plant.objective_name.capitalize())}: {objective.kind.show(objective.value)}</b></p>",
+        f"<p><b>{escape(label)}: {objective.kind.show(objective.value)}</b></p>",
         *(f"<p>{escape(line)}</p>" for line in _tables.remarks(result)),
         f'<ul class="notes">{notes}</ul>' if notes else "",
         f"<h2>Process</h2>{process_diagram(plant)}",

@@ -3,6 +3,7 @@
 import csv
 import importlib.util
 import os
+import shlex
 from functools import cache
 from pathlib import Path
 
@@ -46,6 +47,21 @@ def script(name):
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
+
+
+def scco2(capsys, line):
+    """The exit code, output and error output of a command line."""
+    from scco2_props.cli import main
+
+    words = shlex.split(line)
+    code = main(words + ["--workers", "1"] * (words[:1] == ["sweep"]))  # the cores are taken
+    return code, *capsys.readouterr()
+
+
+def needs_sigma_extra():
+    for module in ("pyscf", "rdkit"):
+        if not importlib.util.find_spec(module):
+            pytest.skip("the sigma extra is not installed")
 
 
 def aard(calculated, measured):

@@ -35,14 +35,15 @@ def add_phase(
         x: Mole fractions: a sequence, a dict, or a variable indexed by name or position.
         root: "stable", "liquid" or "vapor".
 
-    >>> import pyomo.environ as pyo, scco2_props as sc
-    >>> m = pyo.ConcreteModel()
-    >>> m.P, m.fluid = pyo.Var(initialize=1e7), pyo.Block()
-    >>> add_phase(m.fluid, sc.Mixture(["CO2"]), T=320.0, P=m.P)
-    >>> m.fluid.dens_mol.fix(15000)
-    >>> _ = sc.solve(m)
-    >>> round(m.P.value / 1e6)
-    14
+    Examples:
+        >>> import pyomo.environ as pyo, scco2_props as sc
+        >>> m = pyo.ConcreteModel()
+        >>> m.P, m.fluid = pyo.Var(initialize=1e7), pyo.Block()
+        >>> add_phase(m.fluid, sc.Mixture(["CO2"]), T=320.0, P=m.P)
+        >>> m.fluid.dens_mol.fix(15000)
+        >>> _ = sc.solve(m)
+        >>> round(m.P.value / 1e6)
+        14
     """
     if block.component("ln_packing") is not None:
         raise InputError(f"{block.name} already holds a phase. Give each phase its own Block.")

@@ -145,10 +145,11 @@ def flash_many(
         solids: The components that may form a pure solid. CO2 always may.
         workers: How many threads to use; by default, one for each core.
 
-    >>> from scco2_props import Mixture
-    >>> mix = Mixture(["CO2", "ethanol"], model="prsv")
-    >>> flash_many(mix, z=[0.5, 0.5], T=313.0, P=[2e6, 5e6, 12e6]).n_fluids.tolist()
-    [2, 2, 1]
+    Examples:
+        >>> from scco2_props import Mixture
+        >>> mix = Mixture(["CO2", "ethanol"], model="prsv")
+        >>> flash_many(mix, z=[0.5, 0.5], T=313.0, P=[2e6, 5e6, 12e6]).n_fluids.tolist()
+        [2, 2, 1]
     """
     feeds = _feeds(mixture, z)
     allowed = solid_indices(mixture, solids)

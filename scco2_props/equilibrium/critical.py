@@ -14,9 +14,10 @@ def critical_point(mixture: Mixture, *, T: float | None = None) -> Equilibrium:
 
     If the model also splits the liquid, a `RangeWarning` names the pressure that closes that gap.
 
-    >>> from scco2_props import Mixture
-    >>> round(critical_point(Mixture(["CO2"])).T, 1)
-    304.1
+    Examples:
+        >>> from scco2_props import Mixture
+        >>> round(critical_point(Mixture(["CO2"])).T, 1)
+        304.1
     """
     size = len(mixture.names)
     if size == 1 and T is None:

@@ -46,11 +46,12 @@ def flash(
         S: Entropy, J/mol/K.
         solids: The components that may form a pure solid. CO2 always may.
 
-    >>> from scco2_props import Mixture
-    >>> mix = Mixture(["CO2", "naphthalene"], model="saft")
-    >>> eq = flash(mix, z=[0.9, 0.1], T=308.15, P=15e6, solids=["naphthalene"])
-    >>> [phase.kind for phase in eq.phases]
-    ['liquid', 'solid']
+    Examples:
+        >>> from scco2_props import Mixture
+        >>> mix = Mixture(["CO2", "naphthalene"], model="saft")
+        >>> eq = flash(mix, z=[0.9, 0.1], T=308.15, P=15e6, solids=["naphthalene"])
+        >>> [phase.kind for phase in eq.phases]
+        ['liquid', 'solid']
     """
     feed, P = mixture._fractions(z, "z", w), inputs.pressure(P)
     allowed = solid_indices(mixture, solids)

@@ -62,9 +62,10 @@ class Mixture:
         solid_route: "sublimation" or "fusion", for solids whose constants allow both.
         **options: The model's own, such as SAFT's `mixing_rule` or COSMO-SAC's `gij`.
 
-    >>> mix = Mixture(["CO2", "naphthalene"], model="saft")
-    >>> mix.phase(T=308.15, P=20e6, x=[0.99, 0.01]).dens_mol > 15000
-    True
+    Examples:
+        >>> mix = Mixture(["CO2", "naphthalene"], model="saft")
+        >>> mix.phase(T=308.15, P=20e6, x=[0.99, 0.01]).dens_mol > 15000
+        True
     """
 
     def __init__(

@@ -26,9 +26,10 @@ def bubble_point(
     then. `phases` holds the bubble, with fraction zero, then the liquid. No solid but dry ice is
     considered.
 
-    >>> from scco2_props import Mixture
-    >>> round(bubble_point(Mixture(["CO2"]), T=290.0).P / 1e6, 1)
-    5.3
+    Examples:
+        >>> from scco2_props import Mixture
+        >>> round(bubble_point(Mixture(["CO2"]), T=290.0).P / 1e6, 1)
+        5.3
     """
     return _saturation_point(mixture, mixture._fractions(x, "x", w), T, P, bubble=True)
 

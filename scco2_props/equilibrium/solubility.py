@@ -67,10 +67,11 @@ def solubility(
     Raises:
         NoSolutionError: The solvent boils, or the melt mixes with it in all proportions.
 
-    >>> from scco2_props import Mixture
-    >>> mix = Mixture(["CO2", "naphthalene"], model="saft")
-    >>> round(solubility(mix, "naphthalene", T=308.15, P=20e6), 3)
-    0.017
+    Examples:
+        >>> from scco2_props import Mixture
+        >>> mix = Mixture(["CO2", "naphthalene"], model="saft")
+        >>> round(solubility(mix, "naphthalene", T=308.15, P=20e6), 3)
+        0.017
     """
     several = isinstance(solute, list | tuple)
     names = list(solute) if several else [solute]

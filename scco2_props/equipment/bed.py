@@ -26,9 +26,10 @@ class Bed:
         film_rate: kg/s of solvent that the open solute can saturate, for each kg of bed.
         solid_rate: At which intact cells give up their solute to pure solvent, 1/s.
 
-    >>> bed = Bed(solubility=0.01, loading=0.2, broken_share=0.7, film_rate=0.05, solid_rate=1e-4)
-    >>> round(bed.extracted(3600.0, flow=0.01, mass=1.0), 3)
-    0.153
+    Examples:
+        >>> bed = Bed(solubility=0.01, loading=0.2, broken_share=0.7, film_rate=0.05, solid_rate=1e-4)
+        >>> round(bed.extracted(3600.0, flow=0.01, mass=1.0), 3)
+        0.153
     """
 
     solubility: float

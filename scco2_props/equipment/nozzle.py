@@ -79,9 +79,10 @@ def nozzle_flow(
         fluid: One component. By default CO2 by Span and Wagner.
         cells: Steps in each of the inlet, the capillary and the jet.
 
-    >>> flow = nozzle_flow(T=400.0, P=20e6, back_pressure=1e6, diameter=5e-5, length=5e-4)
-    >>> flow.choked, round(3600 * flow.mass_flow, 1)
-    (True, 0.4)
+    Examples:
+        >>> flow = nozzle_flow(T=400.0, P=20e6, back_pressure=1e6, diameter=5e-5, length=5e-4)
+        >>> flow.choked, round(3600 * flow.mass_flow, 1)
+        (True, 0.4)
     """
     T, P, back_pressure = inputs.temperature(T), inputs.pressure(P), inputs.pressure(back_pressure)
     if not back_pressure < 0.9999 * P:

@@ -11,8 +11,9 @@ SLENDERNESS = 3.0  # length over diameter
 def wall_thickness(diameter: Any, design_pressure: Any, allowable_stress: Any) -> Any:
     """Of a cylinder with this inner diameter, by Lame's hoop stress, which holds for thick walls too.
 
-    >>> round(1000 * wall_thickness(0.5, 20e6, 115e6))
-    48
+    Examples:
+        >>> round(1000 * wall_thickness(0.5, 20e6, 115e6))
+        48
     """
     ratio = (allowable_stress + design_pressure) / (allowable_stress - design_pressure)
     if isinstance(ratio, float) and ratio < 1:

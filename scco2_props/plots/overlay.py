@@ -42,7 +42,9 @@ def by_isotherm(T: Numbers | None, points: Sequence[Measurement]) -> dict[float,
     levels = [] if T is None else temperatures(T)
     for one in sorted(point.T for point in points) if T is None else ():
         levels += [one] * (not levels or one - levels[-1] > 2 * _SAME_ISOTHERM)
-    if not 0 < len(levels) <= _MOST_ISOTHERMS:
+    if not levels:
+        raise InputError("Give a temperature (T=, or -T 40C), or data that have one.")
+    if len(levels) > _MOST_ISOTHERMS:
         raise InputError(f"Give T: from 1 to {_MOST_ISOTHERMS} temperatures, not {len(levels)}.")
     if T is None:  # the middle of each cluster
         near = ([p.T for p in points if 0 <= p.T - low <= 2 * _SAME_ISOTHERM] for low in levels)

@@ -49,8 +49,9 @@ class Component:
         correlation: A `Correlation` of its solubility, for the model "correlation".
         **constants: `mw`, `Tc`, `Pc`, `omega`, `Tm`, `Hfus` and others; see docs/components.md.
 
-    >>> Component("phenanthrene").constant("Tc").value
-    873.1
+    Examples:
+        >>> Component("phenanthrene").constant("Tc").value
+        873.1
     """
 
     def __init__(

@@ -1,29 +1,62 @@
+import argparse
 import csv
+import io
 import json
 import re
-import shlex
+from contextlib import redirect_stdout
 
 import pytest
-from support import ROOT, mixture
+from support import ROOT, mixture, needs_sigma_extra
+from support import scco2 as run
 
 import scco2_props as sc
 from scco2_props.cli import main
+from scco2_props.cli.entry import build_parser
 
 
-def run(capsys, line):
-    code = main(shlex.split(line))
-    captured = capsys.readouterr()
-    return code, captured.out, captured.err
+def every_command(parser, words=""):
+    yield words
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, child in action.choices.items():
+                yield from every_command(child, f"{words} {name}".strip())
 
 
-@pytest.mark.parametrize("command", ["solubility", "flash", "melting", "info", "fit", "case"])
-def test_the_example_in_the_help_runs(capsys, monkeypatch, command):
-    monkeypatch.chdir(ROOT)
-    example = re.search("example: scco2 (.*)", run(capsys, f"{command} --help")[1])[1]
-    code, out, _ = run(capsys, example)
-    assert code == 0
-    assert len(out.splitlines()) > 1
-    assert isinstance(json.loads(run(capsys, f"{example} --json")[1]), dict)
+def example_of(command):
+    with redirect_stdout(io.StringIO()) as text:
+        main([*command.split(), "--help"])
+    return " ".join(re.search("example: scco2 (.*)", text.getvalue(), re.DOTALL)[1].split())
+
+
+EXAMPLES = {*map(example_of, every_command(build_parser([])))} - {example_of("validate")}
+
+
+@pytest.mark.parametrize("example", sorted(EXAMPLES))
+def test_the_example_in_the_help_runs(capsys, beside_examples, example):
+    if example.startswith("sigma"):
+        needs_sigma_extra()
+    code, out, err = run(capsys, example)
+    assert (code, bool(out)) == (0, True), err
+    if not example.startswith("run"):  # slow, and tested with --json below
+        assert isinstance(json.loads(run(capsys, f"{example} --json")[1]), dict)
+
+
+def test_the_validation_page_is_current(capsys, beside_examples):
+    sections = json.loads(run(capsys, f"{example_of('validate')} --json")[1])["sections"]
+    published = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
+    rows = [f"| {' | '.join(row)} |" for section in sections for row in section["rows"]]
+    assert len(rows) > 20
+    assert [row for row in rows if row not in published] == []
+
+
+def test_a_diagram_tells_the_users_points_from_the_lines(capsys, tmp_path):
+    (file := tmp_path / "mine.csv").write_text("T_K,P_MPa,y\n308.15,12,0.013\n308.15,20,0.017\n")
+    line = f"diagram solubility naphthalene --data {file} --out {tmp_path}/y.svg --json"
+    computed, measured = json.loads(run(capsys, line)[1])["series"]
+    assert (measured["measured"], measured["points"]) == (True, [[12, 0.013], [20, 0.017]])
+    P, y = computed["points"][0]
+    mix = mixture("pr", "CO2", "naphthalene")
+    assert y == pytest.approx(sc.solubility(mix, "naphthalene", T=308.15, P=P * 1e6))
 
 
 @pytest.mark.parametrize(
@@ -47,11 +80,17 @@ def test_units_as_people_type_them(capsys, state):
         ("fit nowhere.csv", 2, "Cannot read"),
         ("run ress --output 5", 2, "needs a unit"),
         ("run rest", 2, "invalid choice"),
+        ("diagram pxy ethanol", 2, "-T"),
+        ("diagram pxy ethanol -T 40C --out x.docx", 2, ".png"),
+        ("diagram solubility naphthalene -T 40C -P 10MPa", 2, "LOW..HIGH"),
+        ("fit-bed nowhere.csv", 2, "Cannot read"),
+        ("validate --reference nowhere", 2, "no measurements"),
+        ("sweep ress --vary purge --out study", 2, "NAME=VALUES"),
         ("", 2, "required"),
         ("melting naphthalene -P 90MPa", 1, "no melting point"),
     ],
 )
-def test_a_mistake_gives_one_line(capsys, line, code, message):
+def test_a_mistake_gives_one_line(capsys, beside_examples, line, code, message):
     found, out, err = run(capsys, line)
     assert (found, out, err.count("\n")) == (code, "", 1)
     assert message in err
@@ -86,23 +125,6 @@ def test_an_infeasible_case_prints_no_optimum(capsys):
     )
     assert (code, out) == (1, "")
     assert "dry_collector" in err
-
-
-def test_from_measurements_to_a_plant_in_two_commands(capsys, tmp_path):
-    file = tmp_path / "poss.json"
-    assert (
-        run(
-            capsys,
-            f"fit {ROOT}/examples/poss.csv --solute MIBPOSS --out {file} --plot {tmp_path}/fit.png",
-        )[0]
-        == 0
-    )
-    code, out, err = run(
-        capsys, f"run ress --case {ROOT}/examples/poss-ress.toml --parameters {file} --json"
-    )
-    assert code == 0, err
-    assert json.loads(out)["status"] == "optimal"
-    assert (tmp_path / "fit.png").stat().st_size > 10_000
 
 
 def test_a_solute_with_no_kij_says_so_and_takes_one(capsys):

@@ -183,3 +183,31 @@ def test_an_infeasible_case_names_the_conflict_and_keeps_the_base_case():
     assert "solid_in_saturator" in caught.value.conflicts
     assert ress.result(m)["optimum"] is None
     assert m.fs.extraction_pressure.value == 20e6
+
+
+def test_the_cheapest_plant_for_a_particle_size(assert_sound):
+    m = ress.build(objective="annual-cost", maximum_particle_size="1.2 um")
+    ress.optimize(m)
+    assert_sound(ress, m)
+    result = ress.result(m)
+    figures = result["optimum"]["figures"]
+    assert m.fs.nozzle.profiles()[1].size == pytest.approx(1.2e-6, rel=1e-4)
+    purchases = sum(item["purchase_cost"] or 0 for item in result["equipment"].values())
+    assert figures["installed_cost"] == pytest.approx(4 * purchases)
+    hourly = 0.12 * (figures["shaft_power"] + figures["chiller_power"]) / 1e3
+    hourly += 0.04 * figures["heating"] / 1e3 + 0.15 * 3600 * figures["co2_make_up"]
+    assert figures["annual_cost"] == pytest.approx(0.8 * purchases + 0.9 * 8766 * hourly, rel=1e-4)
+
+
+def test_a_span_wagner_loop_has_coolprops_duty():
+    from CoolProp.CoolProp import PropsSI
+
+    m = ress.build(loop_model="span-wagner")
+    ress.simulate(m)
+    heater = m.fs.heater.control_volume
+    states = heater.properties_in[0], heater.properties_out[0]
+    cold, hot = (
+        PropsSI("Hmolar", "T", s.temperature.value, "P", s.pressure.value, "CO2") for s in states
+    )
+    flow = states[0].flow_mol_comp["CO2"].value
+    assert heater.heat[0].value == pytest.approx(flow * (hot - cold), rel=1e-3)

@@ -1,0 +1,10 @@
+"""The cheapest RESS plant, capital included, whose particles are estimated at 1.2 um or less."""
+
+from scco2_flowsheets import ress
+
+m = ress.build(objective="annual-cost", maximum_particle_size="1.2 um")
+ress.optimize(m)
+result = ress.result(m)
+print(f"{result['optimum']['objective']:.0f} USD a year, held by {result['active_constraints']}")
+for name, item in result["equipment"].items():
+    print(f"{name}: {item['purchase_cost'] or 0:.0f} USD")
