@@ -8,7 +8,7 @@ import numpy as np
 from scco2_props.equilibrium.arrays import Array
 from scco2_props.errors import InputError, RangeWarning
 from scco2_props.models.ideal_gas import TEMPERATURE_RANGE
-from scco2_props.substances.constants import finite_number
+from scco2_props.substances.constants import finite_number, suggestion
 
 Composition = Sequence[float] | Mapping[str, float] | Array
 
@@ -84,3 +84,20 @@ def whole_number(given: object, name: str, least: int) -> int:
     if isinstance(given, bool) or not isinstance(given, int | np.integer) or given < least:
         raise InputError(f"{name} must be a whole number from {least} up, not {given!r}.")
     return int(given)
+
+
+def check_options(
+    given: Mapping[str, object],
+    choices: dict[str, tuple[str, ...]],
+    others: Sequence[str],
+    owner: str,
+) -> None:
+    for key, value in given.items():
+        if key not in choices:
+            known = [*others, *choices]
+            raise InputError(
+                f"{owner} takes no {key!r}.{suggestion(key, known)} "
+                f"It takes: {', '.join(known) or 'nothing more'}."
+            )
+        if value not in choices[key]:
+            raise InputError(f"{key} must be one of {', '.join(choices[key])}, not {value!r}.")

@@ -14,6 +14,7 @@ import numpy as np
 from scco2_props.equilibrium import inputs
 from scco2_props.equilibrium.arrays import Array
 from scco2_props.equilibrium.buffered import Buffered
+from scco2_props.equilibrium.extrapolation import extrapolations
 from scco2_props.equilibrium.fluid import Fluid
 from scco2_props.equilibrium.pairs import PairValues, given_pairs, resolve_pairs, warn_if_unused
 from scco2_props.equilibrium.results import Phase
@@ -33,7 +34,6 @@ from scco2_props.substances.polymer import Polymer
 
 FilePath = str | os.PathLike[str]
 ROOTS = ("stable", "liquid", "vapor")
-_EXTRAPOLATION_MARGIN = 10.0  # K past a fitted range before the user is warned
 
 
 class _Shared:
@@ -96,8 +96,12 @@ class Mixture:
         given = {k: v for k, v in {"kij": kij, "lij": lij, **options}.items() if v is not None}
         tables = {name: given.pop(name) for name in kind.pair_parameters if name in given}
         choices = {key: value for key, value in given.items() if key not in kind.free_options}
-        _check_options(choices, kind.options, kind.pair_parameters + kind.free_options, kind.name)
-        _check_options({"solid_route": solid_route or SOLID_ROUTES[0]}, _ROUTES, (), kind.name)
+        inputs.check_options(
+            choices, kind.options, kind.pair_parameters + kind.free_options, kind.name
+        )
+        inputs.check_options(
+            {"solid_route": solid_route or SOLID_ROUTES[0]}, _ROUTES, (), kind.name
+        )
         self._options, self._solid_route = given, solid_route or kind.solid_route
         self._equations = kind(self.components, **given)
         # Parameters fitted under one mixing rule do not hold under another.
@@ -160,10 +164,9 @@ class Mixture:
         """One homogeneous fluid, whether or not it would split; `flash` tests for that.
 
         Give mole fractions `x` or mass fractions `w`. `root` is "stable" (lowest Gibbs energy),
-        "liquid" or "vapor". Where the equation has a
-        single root, that one is returned.
+        "liquid" or "vapor". Where the equation has a single root, that one is returned.
         """
-        _check_options({"root": root}, {"root": ROOTS}, (), "phase")
+        inputs.check_options({"root": root}, {"root": ROOTS}, (), "phase")
         T, P, fractions = inputs.temperature(T), inputs.pressure(P), self._fractions(x, "x", w)
         self._warn_if_extrapolated(T, fractions)
         return Phase._fluid(self, self._fluid.state(T, P, fractions, root))
@@ -187,9 +190,13 @@ class Mixture:
         given = (
             w if by_mass else {families[0]: 1.0} if given is None and len(families) == 1 else given
         )
-        if isinstance(given, Sequence | np.ndarray) and np.shape(given) == (len(families),):
-            given = dict(zip(families, given, strict=True))
         several = len(families) < len(self.names)
+        if (
+            several
+            and isinstance(given, Sequence | np.ndarray)
+            and np.shape(given) == (len(families),)
+        ):
+            given = dict(zip(families, given, strict=True))
         shares = self._mass_shares / (self._molar_masses if several and not by_mass else 1.0)
         values = inputs.fractions(given, shares, self._members, "w" if by_mass else name)
         return (
@@ -298,32 +305,8 @@ class Mixture:
     def _warn_if_extrapolated(
         self, T: float, amounts: Array, solids: Sequence[int] = (), P: float | None = None
     ) -> None:
-        for message in self._extrapolations(T, amounts, solids, P):
+        for message in extrapolations(self, T, amounts, solids, P):
             warnings.warn(message, RangeWarning, stacklevel=3)
-
-    def _extrapolations(
-        self, T: float, amounts: Array, solids: Sequence[int], P: float | None
-    ) -> list[str]:
-        if self.model == "correlation":
-            records = (
-                c._correlation for c, n in zip(self.components, amounts, strict=True) if n > 0
-            )
-            return [
-                note for record in records if record and P for note in record._extrapolation(T, P)
-            ]
-        families = [component._family for component in self.components]
-        ranges = {
-            f"The binary parameters of {families[i]} + {families[j]} were": record.range_K
-            for (i, j), record in self._pairs.items()
-            if amounts[i] > 0 and amounts[j] > 0
-        }
-        for i in solids:
-            ranges[f"The sublimation pressure of {self.names[i]} was"] = self._solid(i).range_K
-        return [
-            f"{subject} fitted from {span[0]:g} to {span[1]:g} K, and used outside that range."
-            for subject, span in ranges.items()
-            if span and not span[0] - _EXTRAPOLATION_MARGIN <= T <= span[1] + _EXTRAPOLATION_MARGIN
-        ]
 
 
 _ROUTES: dict[str, tuple[str, ...]] = {"solid_route": SOLID_ROUTES}
@@ -338,17 +321,3 @@ def _distinct(given: Sequence[str | Component], files: Sequence[ParameterFile]) 
             if one.name == other.name or (one.cas and one.cas == other.cas):
                 raise InputError(f"{other.name} and {one.name} are one component; list it once.")
     return components
-
-
-def _check_options(
-    given: dict[str, Any], choices: dict[str, tuple[str, ...]], others: Sequence[str], owner: str
-) -> None:
-    for key, value in given.items():
-        if key not in choices:
-            known = [*others, *choices]
-            raise InputError(
-                f"{owner} takes no {key!r}.{suggestion(key, known)} "
-                f"It takes: {', '.join(known) or 'nothing more'}."
-            )
-        if value not in choices[key]:
-            raise InputError(f"{key} must be one of {', '.join(choices[key])}, not {value!r}.")

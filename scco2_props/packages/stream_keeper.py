@@ -11,12 +11,15 @@ import pyomo.environ as pyo
 
 from scco2_props.equations.keeper import Keeper, current
 from scco2_props.equilibrium.arrays import Array
+from scco2_props.equilibrium.extrapolation import extrapolations
 from scco2_props.equilibrium.fluid import FluidState
 from scco2_props.equilibrium.results import Equilibrium, Phase, equilibrium_of
 from scco2_props.equilibrium.solid import SolidState
 from scco2_props.errors import InputError, NoSolutionError
+from scco2_props.packages.agreement import distance, shares_held
 from scco2_props.packages.layout import Layout, Phases
 from scco2_props.packages.properties import mean_over_phases, phase_share, rewrite_properties
+from scco2_props.packages.routing import routing_notes
 
 DEFAULT_STATE = {"flow": 1.0, "T": 298.15, "P": 101325.0}
 _NO_FLOW = 1e-13  # mol/s
@@ -123,9 +126,9 @@ class StreamKeeper(Keeper):
         ):
             # Where a pure substance boils or melts, T and P do not fix the amounts.
             z = self._feed()[0]
-            if (distance := self._distance(found, z)) > _NEGLIGIBLE:
+            if (gap := self._distance(found, z)) > _NEGLIGIBLE:
                 other = self._flash(self._phase_enthalpy())
-                if self._distance(other, z) + abs(other.T / found.T - 1) < distance:
+                if self._distance(other, z) + abs(other.T / found.T - 1) < gap:
                     return other
         return found
 
@@ -196,7 +199,7 @@ class StreamKeeper(Keeper):
 
     def drop_vanishing_phases(self) -> bool:
         layout, (z, _) = self.equations, self._feed()
-        shares = self._shares()
+        shares = shares_held(layout)
         if (
             not layout.is_divided
             or min(np.max(self._weighted(s * z, z)) for s in shares) > _NEGLIGIBLE
@@ -250,34 +253,11 @@ class StreamKeeper(Keeper):
         b, z = self.block, self._feed()[0]
         solids, T = self.equations.phases.solids, b.temperature.value
         return [
-            *self._routing(),
-            *b.params.mixture._extrapolations(
-                T, z * (self._weighted(z, z) == 1), solids, b.pressure.value
+            *routing_notes(b, self.equations.phases, lambda: self._flash(None)),
+            *extrapolations(
+                b.params.mixture, T, z * (self._weighted(z, z) == 1), solids, b.pressure.value
             ),
         ]
-
-    def _routing(self) -> list[str]:
-        b, phases = self.block, self.equations.phases
-        unit = _separator_fed_by(b)
-        if unit is None or phases.empty or not phases.fluids:
-            return []
-        if len(phases.fluids) == 1:
-            return [
-                f"{unit.name} has one phase of fluid ({b.temperature.value:.1f} K, "
-                f"{b.pressure.value / 1e6:.3g} MPa), which the naming rule calls {phases.fluids[0]}: "
-                "all of it leaves by that outlet."
-            ]
-        loosest = self._flash(None).phases[0]
-        if (
-            phases.fluids[0] == "Vap"
-            and loosest.kind == "liquid"
-            and len(self._flash(None).fluids) > 1
-        ):
-            return [
-                f"{unit.name} has two liquids, and the lighter leaves as Vap. "
-                "Build the package with second_liquid=True to keep it apart."
-            ]
-        return []
 
     def _feed(self) -> tuple[Array, bool]:
         """Mole fractions, and whether the stream is empty and they are only a stand-in."""
@@ -359,60 +339,8 @@ class StreamKeeper(Keeper):
     def _weighted(self, amounts: Array, z: Array) -> Array:
         return np.abs(amounts) / np.maximum(z, _TRACE / self.block.params._mixture._bulk)
 
-    def _shares(self) -> list[Array]:
-        """For each phase of the block, the share that it holds of each component."""
-        layout = self.equations
-        rows = [
-            np.array([pyo.value(layout.fluid_share(k, j)) for j in layout.names])
-            for k in range(len(layout.fluids))
-        ]
-        unit = np.eye(len(layout.names))
-        return rows + [
-            unit[i] * pyo.value(layout.solid_share(layout.names[i])) for i in layout.phases.solids
-        ]
-
     def _distance(self, found: Equilibrium, z: Array) -> float:
-        """The largest relative difference in any phase's density, or in what it holds."""
-        layout = self.equations
-        held = [share * z for share in self._shares()]
-        packings = [fluid.packing for fluid in layout.fluids]
-        if packings != sorted(packings):
+        layout, fluids = self.equations, self._significant(found, z).fluids
+        if len(fluids) == len(layout.fluids) and self._labels(fluids) != layout.phases.fluids:
             return math.inf
-        worst, unmatched = 0.0, list(range(len(held)))
-        for phase in sorted(found.phases, key=lambda phase: -phase.fraction):
-            amounts, state = phase.fraction * phase.x, phase._state
-            if isinstance(state, FluidState):
-                gaps = {
-                    k: abs(packings[k] / state.packing - 1) for k in unmatched if k < len(packings)
-                }
-            else:
-                own = [
-                    len(packings) + n
-                    for n, i in enumerate(layout.phases.solids)
-                    if i == state.index
-                ]
-                gaps = dict.fromkeys(own, 0.0)
-            errors = {
-                k: max(gap, self._weighted(held[k] - amounts, z).max()) for k, gap in gaps.items()
-            }
-            alone = self._weighted(amounts, z).max()
-            twin = min(errors, key=errors.__getitem__, default=None)
-            if twin is None or alone < errors[twin]:
-                worst = max(worst, alone)
-            else:
-                worst = max(worst, errors[twin])
-                unmatched.remove(twin)
-        fluids = self._significant(found, z).fluids
-        if len(fluids) == len(packings) and self._labels(fluids) != layout.phases.fluids:
-            return math.inf
-        return float(max([worst, *(self._weighted(held[k], z).max() for k in unmatched)]))
-
-
-def _separator_fed_by(state: Any) -> Any:
-    """The unit that sends this state's phases to different outlets, if there is one."""
-    owner = state.parent_block()
-    name = state.parent_component().local_name
-    if name == "properties_out" and hasattr(owner.parent_block(), "vap_outlet"):
-        return owner.parent_block()
-    basis = getattr(getattr(owner, "config", None), "split_basis", None)
-    return owner if name == "mixed_state" and basis and "phase" in basis.name else None
+        return distance(layout, found, z, lambda amounts: self._weighted(amounts, z))
