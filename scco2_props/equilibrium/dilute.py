@@ -47,7 +47,7 @@ def kirkwood_buff_volume(
     """The partial molar volume, m3/mol, by the hard-sphere expansion of Kirkwood and Buff's integral.
 
     It needs only the solvent's equation, a solute-solvent diameter `sigma12` in m, and the
-    dimensionless `alpha12`. The equations are a reconstruction: see docs/models.md.
+    dimensionless `alpha12`. The equations are a reconstruction: see docs/departures.md.
     """
     T, P = inputs.temperature(T), inputs.pressure(P)
     for name, value in (("sigma12", sigma12), ("sigma11", sigma11)):

@@ -30,6 +30,7 @@ _EMPTY = {
     "n.d.",
 }
 _TIMES_TEN = re.compile(r"(?<=\d)\s*[x\u00d7*\u00b7]\s*10\s*(?:\^|\*\*)?\s*(?=[-+]?\d)")
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
@@ -52,12 +53,12 @@ class Table:
         for line, cell in cells:
             text = cell.replace(".", "").replace(",", ".") if comma else cell.replace(",", "")
             percent = text.endswith("%") and not in_percent
-            if cell.lower() not in _EMPTY and not _PLAIN.fullmatch(text.rstrip("%")):
+            if not is_empty(cell) and not _PLAIN.fullmatch(text.rstrip("%")):
                 raise InputError(
                     f"{self.path}, line {line}: {cell!r} under {self.header[column]!r} is not a "
                     "number. Correct it or leave the cell empty; units go in the header."
                 )
-            empty = cell.lower() in _EMPTY
+            empty = is_empty(cell)
             values.append(None if empty else float(text.rstrip("%")) / (100 if percent else 1))
         if in_percent and self.hides_percent_signs and all((v or 0) <= 1 for v in values):
             raise InputError(
@@ -83,6 +84,10 @@ class Table:
                     "separator. Write it without a separator, or with another digit."
                 )
         return "," in marks
+
+
+def is_empty(cell: str) -> bool:
+    return cell.lower() in _EMPTY
 
 
 def _tidy(cell: str) -> str:
@@ -117,7 +122,7 @@ def read_table(
                 if len(header) > 1 and is_header(header):
                     reader = _cells("\n".join(lines[n:]), delimiter)
                     rows = [(n + reader.line_num, cells) for cells in reader]
-                    return _table(str(path), header, rows, delimiter)
+                    return _with_units(_table(str(path), header, rows, delimiter), is_header)
             except csv.Error as error:
                 raise InputError(f"{path} is not a CSV file: {error}.") from error
     return None
@@ -129,7 +134,8 @@ def _from_workbook(
     found = {}
     for name, rows in workbook.sheets(path).items():
         if n := next((n for n, row in enumerate(rows[:_LATEST_HEADER], 1) if is_header(row)), 0):
-            found[name] = _table(str(path), rows[n - 1], enumerate(rows[n:], n + 1), "\t")
+            table = _table(str(path), rows[n - 1], enumerate(rows[n:], n + 1), "\t")
+            found[name] = _with_units(table, is_header)
             found[name].hides_percent_signs = workbook.shows_percentages(path)
     if len(found) > 1:
         raise InputError(
@@ -151,7 +157,7 @@ def _table(
     header, rows = [cell.strip() for cell in header], []
     for line, cells in body:
         row = [cell.strip() for cell in cells]
-        if not any(row) or row[0].startswith("#") or row == header:
+        if not any(row) or _COMMENT.match(row[0]) or row == header:
             continue
         if any(row[len(header) :]):
             raise InputError(
@@ -160,3 +166,19 @@ def _table(
             )
         rows.append((line, row + [""] * (len(header) - len(row))))
     return Table(path, header, rows, delimiter)
+
+
+def _with_units(table: Table, is_header: Callable[[list[str]], bool]) -> Table:
+    """A first row of several words and no number is taken into the header, if that makes sense."""
+    first = table.rows[0][1] if table.rows else []
+    words = [_tidy(cell) for cell in first if not is_empty(cell)]
+    header = list(map(_with_unit, table.header, first))
+    if len(words) > 1 and not any(re.match(r"[-+.,]*\d", w) for w in words) and is_header(header):
+        table.header, table.rows = header, table.rows[1:]
+    return table
+
+
+def _with_unit(heading: str, cell: str) -> str:
+    unit = cell.strip("()[] ")
+    said = re.search(rf"(?<![^\W_]){re.escape(unit)}[)\]]?$", heading)
+    return heading if is_empty(unit) or said else f"{heading} ({unit})"

@@ -10,8 +10,9 @@ import numpy as np
 from scco2_props.equilibrium.correlation import co2_density
 from scco2_props.errors import InputError, Scco2Error
 from scco2_props.files import quantities as q
-from scco2_props.files.table import Table, read_table
+from scco2_props.files.table import Table, is_empty, read_table
 from scco2_props.fitting import measurements as kinds
+from scco2_props.fitting.blocks import fill_blocks
 from scco2_props.fitting.columns import understood
 from scco2_props.fitting.data_set import DataSet
 from scco2_props.substances.correlations import CO2_MOLAR_MASS
@@ -40,9 +41,11 @@ def read_csv(
     if table is None:
         raise InputError(
             f"{path} has no header with a temperature and a pressure in known units. Head the "
-            "columns like: solute, T_K, P_MPa, y. docs/fitting.md lists the others."
+            "columns like: solute, T_K, P_MPa, y. docs/file-formats.md lists the others."
         )
+    notes = fill_blocks(table)
     reader = _Reader(table, units)
+    reader.found.notes += notes
     if not any(reader.texts.get("name", ())):
         reader.texts["name"] = [name or Path(path).stem] * len(table.rows)
         if not name and not any(key.startswith(("x_of", "w_of")) for key in reader.values):
@@ -155,13 +158,15 @@ class _Reader:
             return _bubble_point
         raise InputError(
             f"{self.table.path} has no column of measured values among {', '.join(self.table.header)}. "
-            "Head it y, w, x_CO2, sorption or V2_cm3_per_mol; docs/fitting.md lists them."
+            "Head it y, w, x_CO2, sorption or V2_cm3_per_mol; docs/file-formats.md lists them."
         )
 
     def _solubility(self, name: str, row: Row, n: int) -> kinds.Measurement | None:
         share, cosolvent = row.get("x_cosolvent", 0.0), self.texts.get("cosolvent", {n: ""})[n]
         if share and not cosolvent:
             raise InputError("x_cosolvent needs a column that names the cosolvent.")
+        if "x_cosolvent" not in row and not is_empty(cosolvent):
+            raise InputError(f"give x_cosolvent, the share of {cosolvent}; write 0 for none.")
         solvent = {"CO2": 1 - share, cosolvent: share} if share else None
         y = row.get("y")
         if y is None and (ratio := self._mass_ratio(row)):

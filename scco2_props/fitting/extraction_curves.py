@@ -1,9 +1,10 @@
 """Extraction curves from a table: the mass extracted by each time."""
 
 import os
+import warnings
 from dataclasses import dataclass, field
 
-from scco2_props.errors import InputError
+from scco2_props.errors import InputError, RangeWarning
 from scco2_props.files.table import read_table
 from scco2_props.fitting.columns import understood
 
@@ -31,17 +32,21 @@ def read_curves(path: str | os.PathLike[str]) -> dict[str, Curve]:
             if column and (column.role == "curve" or (column.role in _NUMBERS and column.unit))
         }
 
-    table = read_table(path, lambda header: {"time", "extract"} <= columns(header).keys())
-    if table is None:
+    table = read_table(
+        path, lambda header: any(c and c.role == "extract" for c in map(understood, header))
+    )
+    if table is None or not {"time", "extract"} <= columns(table.header).keys():
         raise InputError(
             f"{path} has no header with a time and a mass of extract in known units. Head the "
             "columns like: time_min, extract_g."
         )
     places, curves = columns(table.header), {}  # type: ignore[var-annotated]
     values = {role: table.numbers(places[role][0]) for role in _NUMBERS if role in places}
+    skipped = []
     for n, (line, cells) in enumerate(table.rows):
         row = {k: v * places[k][1] for k, column in values.items() if (v := column[n]) is not None}
         if not {"time", "extract"} <= row.keys():
+            skipped.append(str(line))
             continue
         curve = curves.setdefault(cells[places["curve"][0]] if "curve" in places else "", Curve())
         if curve.time and row["time"] < curve.time[-1]:
@@ -57,4 +62,7 @@ def read_curves(path: str | os.PathLike[str]) -> dict[str, Curve]:
             setattr(curve, role, row[role])
     if not curves:
         raise InputError(f"{path} holds no row with a time and a mass of extract.")
+    if skipped:
+        text = f"{path}: rows with an empty value are left out: lines {', '.join(skipped[:20])}"
+        warnings.warn(text + (" and more." if skipped[20:] else "."), RangeWarning, stacklevel=2)
     return curves

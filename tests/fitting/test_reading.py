@@ -7,6 +7,7 @@ from support import reference
 
 import scco2_props as sc
 from scco2_props.fitting import read_data
+from scco2_props.fitting.extraction_curves import read_curves
 
 CLEAN = "solute,T_K,P_MPa,y\ncaffeine,313.15,12.5,0.000031\ncaffeine,323.15,20,0.00012\n"
 EXPECTED = [313.15, 12.5e6, 3.1e-5, 323.15, 20e6, 1.2e-4]
@@ -178,3 +179,66 @@ def test_thermoml_solubilities_match_the_tables(file, table, column):
 def test_thermoml_bubble_points():
     fits = sc.fit(reference("files/j.fluid.2006.10.021.xml"))
     assert [(len(fit.points), fit.aard_percent < 2) for fit in fits] == [(18, True), (19, True)]
+
+
+@pytest.mark.parametrize(
+    "head",
+    ["T,P,y\n°C,bar,-", "Temperature,Pressure,y\n[C],(bar),mol/mol", "T_C,P (bar),y\nC,bar,"],
+)
+def test_a_row_of_units_under_the_header(tmp_path, head):
+    (path := tmp_path / "naphthalene.csv").write_text(f"{head}\n35,200,0.017\n", encoding="utf-8")
+    (point,) = read_data(path).points
+    assert (point.T, point.P, point.value) == pytest.approx((308.15, 2e7, 0.017))
+
+
+def test_a_spreadsheets_error_is_not_taken_for_a_comment(tmp_path):
+    (path := tmp_path / "a.csv").write_text("T_K,P_MPa,y\n308,20,0.017\n#REF!,25,0.018\n")
+    with pytest.raises(sc.InputError, match="line 3"):
+        read_data(path)
+
+
+def test_an_extraction_curve_names_the_rows_that_it_leaves_out(tmp_path):
+    (path := tmp_path / "a.csv").write_text("time;extract\nmin;g\n10;1,5\n20;n/a\n30;3,5\n")
+    with pytest.warns(sc.RangeWarning, match="lines 4"):
+        (curve,) = read_curves(path).values()
+    assert (curve.time, curve.extract) == ([600, 1800], pytest.approx([0.0015, 0.0035]))
+
+
+def test_units_that_contradict_the_header_are_refused(tmp_path):
+    (path := tmp_path / "a.csv").write_text("T_K,P_MPa,y\nC,bar,-\n35,200,0.01\n")
+    with pytest.raises(sc.InputError, match="line 2"):
+        read_data(path)
+
+
+BLOCKS = {
+    "beside the first row": "pyrene,308,10,1e-4\n,,20,2e-4\n,318,10,3e-4\n,,20,4e-4\nurea,318,10,5e-4\n,,20,6e-4",
+    "on rows of their own": "pyrene,,,\n,308,,\n,,10,1e-4\n,,20,2e-4\n,318,,\n,,10,3e-4\n,,20,4e-4\n"
+    "\nurea,318,,\n,,10,5e-4\n,,20,6e-4\nMeasured twice.",
+}
+
+
+@pytest.mark.parametrize("layout", BLOCKS)
+def test_a_solute_and_a_temperature_written_once_for_a_block(tmp_path, layout):
+    (path := tmp_path / "a.csv").write_text(f"solute,T_K,P_MPa,y\n{BLOCKS[layout]}")
+    found = read_data(path)
+    blocks = [("pyrene", 308), ("pyrene", 318), ("urea", 318)]
+    assert [(p.component, p.T, p.P) for p in found.points] == [
+        (name, T, P) for name, T in blocks for P in (1e7, 2e7)
+    ]
+    assert found.notes == ["An empty cell under 'solute' and 'T_K' takes the value above it."]
+
+
+def test_one_lost_temperature_is_no_block(tmp_path):
+    (path := tmp_path / "urea.csv").write_text("T_K,P_MPa,y\n308,10,1e-4\n308,20,2e-4\n,10,3e-4")
+    found = read_data(path)
+    assert len(found.points) == 2
+    assert "lines 4" in found.notes[-1]
+
+
+def test_a_block_does_not_lose_its_cosolvent(tmp_path):
+    text = "cosolvent,x_cosolvent,T_K,P_MPa,y\nethanol,0.05,308,10,1e-4\n,{},,20,2e-4\n,,318,10,3e-5\n,,,20,4e-5"
+    (path := tmp_path / "urea.csv").write_text(text.format(0.05))
+    assert [bool(p.solvent) for p in read_data(path).points] == [True, True, False, False]
+    path.write_text(text.format(""))
+    with pytest.raises(sc.InputError, match="line 3: give x_cosolvent"):
+        read_data(path)
