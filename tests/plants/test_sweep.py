@@ -1,6 +1,6 @@
 """Sweeps, with real processes and a real Dask cluster on loopback.
 
-With SCCO2_FULL_SWEEP=1 the grid has 100 cases, and this takes about a quarter of an hour.
+With SCCO2_FULL_SWEEP=1 the grid has 100 cases, and this takes about 12 minutes.
 """
 
 import json
@@ -137,6 +137,22 @@ def test_monte_carlo_spreads_the_result(tmp_path):
     first, second = sorted(found.rows, key=lambda row: row[found.drawn[0]])
     assert first["energy"] < second["energy"] < 1.2 * first["energy"]  # a higher kij dissolves less
     assert found.plot().axes[0].get_ylabel() == "Draws"
+
+
+def test_a_version_1_folder_opens_and_is_reused(tmp_path):
+    (tmp_path / "cases").mkdir()
+    (tmp_path / "cases" / "old.json").write_text(
+        """{"format": "scco2-sweep-case", "version": 1,
+        "task": {"flowsheet": "ress", "simulate": true, "settings": {"purge": 0.02}},
+        "answer": {"status": "not solved", "reason": "As stored.", "release": "0.1.0"}}"""
+    )
+    (tmp_path / "sweep.json").write_text(
+        """{"format": "scco2-sweep", "version": 1, "flowsheet": "ress", "varied": ["purge"],
+        "drawn": [], "objective": null, "shown": {"purge": ["", 1.0]},
+        "rows": [{"purge": 0.02, "status": "not solved", "reason": "As stored.", "file": "old.json"}]}"""
+    )
+    rows = sweep.load(tmp_path).rows
+    assert sweep.run("ress", tmp_path, vary={"purge": [0.02]}, simulate=True).rows == rows
 
 
 def test_a_later_format_is_refused_by_name(tmp_path):
