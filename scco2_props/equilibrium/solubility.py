@@ -162,6 +162,7 @@ class SaturatedFluid:
         edge = self._first_split(found)
         if edge is None:
             if found:
+                self._warn_if_melt(found)
                 return found.state.x
             raise NoSolutionError(
                 f"{self.solute} has melted {self.where}, and mixes with the solvent in all "
@@ -189,6 +190,20 @@ class SaturatedFluid:
             f"The solvent splits into two fluids {self.where} before {self.solute} saturates it. "
             "Use flash with solids."
         )
+
+    def _warn_if_melt(self, found: Point) -> None:
+        """A liquid solvent may well hold that much, but CO2 does so only past the melting curve's end."""
+        if (
+            (co2 := self.mixture._co2) is not None
+            and self.solvent[co2] == 1
+            and self._is_rich(found)
+        ):
+            warnings.warn(
+                f"{self.solute} runs over into a melted, solute-rich fluid {self.where}. This is "
+                "that fluid's mole fraction, and no kij fitted to dilute solutions holds there.",
+                RangeWarning,
+                stacklevel=5,
+            )
 
     def _homogeneous(self, found: Point) -> Array:
         warnings.warn(

@@ -36,6 +36,12 @@ def test_the_crossover_pressure(model):
     assert naphthalene(model, 328.15, 20e6) > naphthalene(model, 308.15, 20e6)
 
 
+@pytest.mark.parametrize("P", [20e6, [10e6, 20e6]])
+def test_a_melt_past_the_end_of_the_melting_curve_is_said_to_be(P):
+    with pytest.warns(sc.RangeWarning, match="solute-rich"):
+        assert np.max(naphthalene("pr", 343.15, P)) > 0.3
+
+
 def test_a_melted_solid_is_said_to_be():
     with pytest.warns(sc.RangeWarning, match="melted"):
         y = naphthalene("pr", 350.0, 12e6)
