@@ -36,7 +36,8 @@ def test_the_example_in_the_help_runs(capsys, beside_examples, example):
     if example.startswith("sigma"):
         needs_sigma_extra()
     code, out, err = run(capsys, example)
-    assert (code, bool(out)) == (0, True), err
+    assert code == 0, err
+    assert len(out.splitlines()) > (0 if example.startswith("sigma") else 1)
     if not example.startswith("run"):  # slow, and tested with --json below
         assert isinstance(json.loads(run(capsys, f"{example} --json")[1]), dict)
 
@@ -125,6 +126,23 @@ def test_an_infeasible_case_prints_no_optimum(capsys):
     )
     assert (code, out) == (1, "")
     assert "dry_collector" in err
+
+
+def test_from_measurements_to_a_plant_in_two_commands(capsys, tmp_path):
+    file = tmp_path / "poss.json"
+    assert (
+        run(
+            capsys,
+            f"fit {ROOT}/examples/poss.csv --solute MIBPOSS --out {file} --plot {tmp_path}/fit.png",
+        )[0]
+        == 0
+    )
+    code, out, err = run(
+        capsys, f"run ress --case {ROOT}/examples/poss-ress.toml --parameters {file} --json"
+    )
+    assert code == 0, err
+    assert json.loads(out)["status"] == "optimal"
+    assert (tmp_path / "fit.png").stat().st_size > 10_000
 
 
 def test_a_solute_with_no_kij_says_so_and_takes_one(capsys):
