@@ -17,8 +17,8 @@ def routing_notes(b: Any, phases: Phases, flash: Callable[[], Equilibrium]) -> l
             f"{b.pressure.value / 1e6:.3g} MPa), which the naming rule calls {phases.fluids[0]}: "
             "all of it leaves by that outlet."
         ]
-    loosest = flash().phases[0]
-    if phases.fluids[0] == "Vap" and loosest.kind == "liquid" and len(flash().fluids) > 1:
+    found = flash()
+    if phases.fluids[0] == "Vap" and found.phases[0].kind == "liquid" and len(found.fluids) > 1:
         return [
             f"{unit.name} has two liquids, and the lighter leaves as Vap. "
             "Build the package with second_liquid=True to keep it apart."
