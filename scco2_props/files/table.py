@@ -169,13 +169,19 @@ def _table(
 
 
 def _with_units(table: Table, is_header: Callable[[list[str]], bool]) -> Table:
-    """A first row of several words and no number is taken into the header, if that makes sense."""
+    """A first row of several words, each above numbers, is taken into the header if that makes sense."""
     first = table.rows[0][1] if table.rows else []
-    words = [_tidy(cell) for cell in first if not is_empty(cell)]
+    worded = [n for n, cell in enumerate(first) if not is_empty(cell)]
+    if len(worded) < 2 or any(map(_is_numeric, first)):
+        return table
     header = list(map(_with_unit, table.header, first))
-    if len(words) > 1 and not any(re.match(r"[-+.,]*\d", w) for w in words) and is_header(header):
+    if is_header(header) and all(any(_is_numeric(row[n]) for _, row in table.rows) for n in worded):
         table.header, table.rows = header, table.rows[1:]
     return table
+
+
+def _is_numeric(cell: str) -> bool:
+    return bool(re.match(r"[-+.,]*\d", _tidy(cell)))
 
 
 def _with_unit(heading: str, cell: str) -> str:

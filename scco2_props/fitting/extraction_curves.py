@@ -32,10 +32,15 @@ def read_curves(path: str | os.PathLike[str]) -> dict[str, Curve]:
             if column and (column.role == "curve" or (column.role in _NUMBERS and column.unit))
         }
 
-    table = read_table(
-        path, lambda header: any(c and c.role == "extract" for c in map(understood, header))
-    )
-    if table is None or not {"time", "extract"} <= columns(table.header).keys():
+    def is_header(header: list[str]) -> bool:
+        return {"time", "extract"} <= columns(header).keys()
+
+    def is_header_but_for_units(header: list[str]) -> bool:
+        roles = {column.role for column in map(understood, header) if column}
+        return "extract" in roles and bool(roles & {"time", "T"})  # a bare t may be either
+
+    table = read_table(path, is_header) or read_table(path, is_header_but_for_units)
+    if table is None or not is_header(table.header):
         raise InputError(
             f"{path} has no header with a time and a mass of extract in known units. Head the "
             "columns like: time_min, extract_g."

@@ -242,3 +242,16 @@ def test_a_block_does_not_lose_its_cosolvent(tmp_path):
     path.write_text(text.format(""))
     with pytest.raises(sc.InputError, match="line 3: give x_cosolvent"):
         read_data(path)
+
+
+def test_a_solute_and_its_cosolvent_on_a_row_are_no_units(tmp_path):
+    text = "solute,cosolvent,x_cosolvent,T_K,P_MPa,y\nurea,ethanol,,,,\n,,0.05,308,20,1e-4"
+    (path := tmp_path / "a.csv").write_text(text)
+    (point,) = read_data(path).points
+    assert (point.component, point.solvent) == ("urea", {"CO2": 0.95, "ethanol": 0.05})
+
+
+@pytest.mark.parametrize("head", ["time_min,extract_g", "time,extract\nmin,g"])
+def test_a_title_is_not_taken_for_an_extraction_curves_header(tmp_path, head):
+    (path := tmp_path / "a.csv").write_text(f"Extract of caraway\n{head}\n10,1.5\n30,3.5\n")
+    assert read_curves(path)[""].time == [600, 1800]
