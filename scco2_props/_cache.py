@@ -33,13 +33,14 @@ def kept(folder: str, name: str, make: Callable[[], bytes]) -> bytes:
 
 
 def looked_up(find: Callable[[str], Any], key: str) -> Any:
-    """`find(key)`, as plain data. Loading the tables of `chemicals` takes up to three seconds."""
+    """`find(key)`, as plain data. Loading `chemicals` or `thermo` takes up to three seconds."""
     name = hashlib.sha256(_edition() + ascii((find.__name__, key)).encode()).hexdigest()[:32]
     return json.loads(kept("substances", name, lambda: json.dumps(find(key)).encode()))
 
 
 @cache
 def _edition() -> bytes:
-    """Changes with `chemicals`, and with the code that reads it."""
+    """Changes with `chemicals` and `thermo`, and with the code that reads them."""
     sources = sorted((Path(__file__).parent / "substances").glob("*.py"))
-    return version("chemicals").encode() + b"".join(path.read_bytes() for path in sources)
+    versions = f"{version('chemicals')} {version('thermo')}"
+    return versions.encode() + b"".join(path.read_bytes() for path in sources)

@@ -1,12 +1,13 @@
 """Speed beside feos and thermo, as ratios in one run; growth with size; and whole commands.
 
-python scripts/benchmark.py [peers] [bubble] [growth] [commands]
+python scripts/benchmark.py [peers] [bubble] [growth] [unit] [commands]
 
 It needs the dev extra. Answers are checked to be equal before they are timed, and each flash
 includes its stability test.
 """
 
 import json
+import logging
 import os
 import subprocess
 import sys
@@ -137,15 +138,47 @@ def cost_of(blocks, size):
     return *cost, *race(lambda: sc.flash(mix, z=z, T=T, P=P), number=20)
 
 
+def in_a_second_process(function, *args):
+    for _ in range(2):  # the first fills the cache
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            result = pool.submit(function, *args).result()
+    return result
+
+
 def growth():
     for blocks, size in [(10, 3), (30, 3), (100, 3), (1, 3), (1, 10), (1, 30)]:
-        for _ in range(2):  # the first fills the cache
-            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-                built, memory, flash = pool.submit(cost_of, blocks, size).result()
+        built, memory, flash = in_a_second_process(cost_of, blocks, size)
         print(
             f"{blocks} state blocks of {size} components: {built:.2f} s and {memory:.0f} MB to build"
             f" and solve; {1e6 * flash:.0f} us for a flash"
         )
+
+
+def flash_unit_seconds():
+    import pyomo.environ as pyo
+    from idaes.core import FlowsheetBlock
+    from idaes.models.unit_models import Flash
+
+    from scco2_props.packages import CosmoSacParameterBlock
+
+    start = time.perf_counter()
+    m = pyo.ConcreteModel()
+    m.fs = FlowsheetBlock(dynamic=False)
+    m.fs.props = CosmoSacParameterBlock(components=["CO2", "ethanol"])
+    m.fs.drum = drum = Flash(property_package=m.fs.props)
+    drum.inlet.flow_mol_comp.fix(0.5)
+    drum.inlet.temperature.fix(313.15)
+    drum.inlet.pressure.fix(5e6)
+    drum.heat_duty.fix(0.0)
+    drum.deltaP.fix(-1e6)
+    drum.initialize(outlvl=logging.ERROR)
+    sc.solve(m)
+    return time.perf_counter() - start
+
+
+def unit():
+    seconds = in_a_second_process(flash_unit_seconds)
+    print(f"a stock Flash with COSMO-SAC, built, initialised and solved: {seconds:.2f} s")
 
 
 def commands():
@@ -164,7 +197,7 @@ def commands():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = {part.__name__: part for part in (peers, bubble, growth, commands)}
+    parts = {part.__name__: part for part in (peers, bubble, growth, unit, commands)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for name in sys.argv[1:] or parts:

@@ -41,7 +41,7 @@ def _info(options: argparse.Namespace) -> Output:
         rows.append(
             (
                 "cp_ig at 298 K",
-                float(cp.at(298.15)),
+                cp.at_room_temperature,
                 "J/mol/K",
                 "ESTIMATE: " * cp.estimated + cp.source,
             )

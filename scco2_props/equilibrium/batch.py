@@ -23,7 +23,7 @@ from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.results import Equilibrium
 from scco2_props.errors import InputError, NoSolutionError, RangeWarning, Scco2Error
 from scco2_props.kernel.layouts import FLASH, MAX_FLUIDS, STABLE
-from scco2_props.models.ideal_gas import TEMPERATURE_RANGE
+from scco2_props.substances.heat_capacity import TEMPERATURE_RANGE
 
 _LONGEST_TURN = 200  # rows that a thread takes at a time; an interrupt waits for them
 

@@ -11,7 +11,7 @@ from scco2_props.equilibrium.fluid import FluidState
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.stability import most_unstable
 from scco2_props.errors import NoSolutionError, Scco2Error
-from scco2_props.models.ideal_gas import TEMPERATURE_RANGE
+from scco2_props.substances.heat_capacity import TEMPERATURE_RANGE
 
 _STEP = 1e-4
 

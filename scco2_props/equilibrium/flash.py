@@ -16,8 +16,8 @@ from scco2_props.equilibrium.results import Equilibrium, Phase, equilibrium_of
 from scco2_props.equilibrium.solid import SolidState
 from scco2_props.errors import ConvergenceError, InputError, NoSolutionError, RangeWarning
 from scco2_props.kernel.layouts import FLASH
-from scco2_props.models.ideal_gas import TEMPERATURE_RANGE
 from scco2_props.substances.constants import finite_number
+from scco2_props.substances.heat_capacity import TEMPERATURE_RANGE
 
 # CO2 melts below this line (K, K/Pa); it only saves time, so it is generous.
 _DRY_ICE_LIMIT = (230.0, 3e-7)

@@ -15,8 +15,8 @@ from scco2_props.equilibrium.line import Line
 from scco2_props.equilibrium.mixture import Mixture
 from scco2_props.equilibrium.results import Phase
 from scco2_props.errors import InputError, NoSolutionError
-from scco2_props.models.ideal_gas import TEMPERATURE_RANGE
 from scco2_props.substances.constants import GAS_CONSTANT
+from scco2_props.substances.heat_capacity import TEMPERATURE_RANGE
 
 _ONE = np.ones(1)
 

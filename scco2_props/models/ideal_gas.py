@@ -9,10 +9,9 @@ from numpy.polynomial import Chebyshev, Polynomial, chebyshev
 
 from scco2_props.models.base import REFERENCE_TEMPERATURE, horner
 from scco2_props.substances.component import Component
-from scco2_props.substances.heat_capacity import HeatCapacity
+from scco2_props.substances.heat_capacity import TABLE_TEMPERATURES, TEMPERATURE_RANGE, HeatCapacity
 
 REFERENCE_PRESSURE = 101325.0  # Pa
-TEMPERATURE_RANGE = (100.0, 1000.0)  # K; where heat capacities, and so all states, are defined
 _MAX_DEGREE = 22
 _EXTRAPOLATED_WEIGHT = 1e-6
 
@@ -42,9 +41,8 @@ def _enthalpy_and_entropy(heat_capacity: HeatCapacity, T: ca.SX) -> tuple[ca.SX,
 @lru_cache(maxsize=256)
 def _smooth_form(heat_capacity: HeatCapacity) -> tuple[float, Chebyshev]:
     """c and p with cp = c + T p(T): one smooth form for every kind of correlation."""
-    nodes = chebyshev.chebpts1(200)
-    T = np.interp(nodes, (-1, 1), TEMPERATURE_RANGE)
-    cp = np.array([heat_capacity.at(t) for t in T])
+    T, cp = TABLE_TEMPERATURES, np.array(heat_capacity.values)
+    nodes = np.interp(T, TEMPERATURE_RANGE, (-1, 1))
     low, high = heat_capacity.limits
     # Follow the source closely where it holds, and its extrapolation only loosely.
     weights = np.where((low <= T) & (high >= T), 1.0, _EXTRAPOLATED_WEIGHT) / np.abs(cp).max()

@@ -17,7 +17,6 @@ from idaes.core import (
 from scco2_props.equations.melting import MeltingEquations
 from scco2_props.equilibrium.inputs import PRESSURE_RANGE
 from scco2_props.errors import InputError
-from scco2_props.models.ideal_gas import TEMPERATURE_RANGE
 from scco2_props.packages.initializer import (
     FluidStateInitializer,
     fix_state,
@@ -26,6 +25,7 @@ from scco2_props.packages.initializer import (
 from scco2_props.packages.properties import ALWAYS, ON_DEMAND, build_property
 from scco2_props.packages.scaler import FluidStateScaler
 from scco2_props.packages.stream_keeper import DEFAULT_STATE, StreamKeeper, default_flows
+from scco2_props.substances.heat_capacity import TEMPERATURE_RANGE
 
 units = pyo.units
 

@@ -13,7 +13,12 @@ from scco2_props.errors import EstimateWarning, InputError
 from scco2_props.substances.constants import MEANINGS, Constant, checked_constant, finite_number
 from scco2_props.substances.correlations import CorrelationRecord
 from scco2_props.substances.databank import databank_constants
-from scco2_props.substances.heat_capacity import HeatCapacity, databank_heat_capacity
+from scco2_props.substances.heat_capacity import (
+    LEAST_HEAT_CAPACITY,
+    HeatCapacity,
+    databank_heat_capacity,
+    tabulated,
+)
 from scco2_props.substances.names import Identity, identify, normalized, unknown_name
 from scco2_props.substances.parameter_files import (
     ComponentRecord,
@@ -180,7 +185,9 @@ class Component:
                 resolved._recorded["mw"] = Constant(known.molar_mass, "given with the correlation")
             if not resolved._known_heat_capacity():
                 cp = _TYPICAL_HEAT_CAPACITY * resolved._value("mw")
-                resolved._cp_ig = HeatCapacity(lambda T: cp, "assumed to be 1.2 kJ/kg/K", True)
+                resolved._cp_ig = HeatCapacity(
+                    tabulated(lambda T: cp), "assumed to be 1.2 kJ/kg/K", True
+                )
         return resolved
 
     def _matches(self, record: ComponentRecord) -> bool:
@@ -235,9 +242,9 @@ def _merged(layers: Iterable[dict[str, Constant]]) -> dict[str, Constant]:
 def _polynomial_heat_capacity(cp_ig: float | Sequence[float], owner: str) -> HeatCapacity:
     terms = list(cp_ig) if isinstance(cp_ig, Iterable) else [cp_ig]
     polynomial = Polynomial([finite_number(c, f"{owner}: cp_ig") for c in terms] or [0.0])
-    if polynomial(298.15) < 20:
+    if polynomial(298.15) < LEAST_HEAT_CAPACITY:
         raise InputError(
             f"{owner}: cp_ig gives {polynomial(298.15):g} at 298 K, less than any gas has. "
             "Give it in J/mol/K."
         )
-    return HeatCapacity(lambda T: float(polynomial(T)), _USER)
+    return HeatCapacity(tabulated(polynomial), _USER)

@@ -1,34 +1,79 @@
-"""Ideal-gas heat capacities from `thermo`."""
+"""Ideal-gas heat capacities as tables, from `thermo` or from the user's polynomial."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import astuple, dataclass, replace
+from functools import cache, partial
 
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from scco2_props._cache import looked_up
+
+TEMPERATURE_RANGE = (100.0, 1000.0)  # K; where heat capacities, and so all states, are defined
+LEAST_HEAT_CAPACITY = 20.0  # J/mol/K; a monatomic gas has 20.8
+_ROOM_T = 298.15  # K
+# Chebyshev's points, which keep a polynomial fit from swinging near the ends.
+TABLE_TEMPERATURES = np.append(
+    np.interp(chebyshev.chebpts1(200), (-1, 1), TEMPERATURE_RANGE), _ROOM_T
+)
 _CORRELATIONS = ("HEOS_FIT", "TRCIG", "WEBBOOK_SHOMATE", "POLING_POLY", "JOBACK")
+_WITNESSES = ("CRCSTD", "POLING_CONST", "JANAF", "JOBACK")
+_DOUBTFUL = 0.2  # relative difference
 
 
 @dataclass(frozen=True)
 class HeatCapacity:
-    """An ideal-gas cp(T) in J/mol/K, and the temperatures between which its source holds."""
+    """An ideal-gas cp in J/mol/K at `TABLE_TEMPERATURES`, and the limits of its source."""
 
-    at: Callable[[float], float]
+    values: tuple[float, ...]
     source: str
     estimated: bool = False
     limits: tuple[float, float] = (0.0, float("inf"))
+
+    @property
+    def at_room_temperature(self) -> float:
+        return self.values[-1]
+
+    def times(self, factor: float) -> "HeatCapacity":
+        return replace(self, values=tuple(factor * cp for cp in self.values))
+
+
+def tabulated(cp: Callable[[float], float]) -> tuple[float, ...]:
+    return tuple(np.array([cp(T) for T in TABLE_TEMPERATURES.tolist()], float).tolist())
 
 
 @cache
 def databank_heat_capacity(cas: str) -> HeatCapacity | None:
     """The best correlation that `thermo` has for `cas`."""
+    found = looked_up(_best_correlation, cas)
+    if found is None:
+        return None
+    values, source, estimated, limits = found
+    return HeatCapacity(tuple(values), source, estimated, tuple(limits))
+
+
+def _best_correlation(cas: str) -> tuple | None:
+    """The fields of a `HeatCapacity`. About one TRC record in a hundred is wrong, so it is checked."""
     from thermo import HeatCapacityGas
 
     gas = HeatCapacityGas(CASRN=cas)
-    method = next((m for m in _CORRELATIONS if m in gas.all_methods), None)
-    if method is None:
-        return None
-    source = f"thermo, method {method}"
-    if method == "JOBACK":
-        # thermo starts this cubic at Joback's melting point, which says nothing about a gas.
-        return HeatCapacity(lambda T: gas.calculate(T, method), source, estimated=True)
-    gas.method = method
-    return HeatCapacity(gas.T_dependent_property, source, limits=gas.T_limits[method])
+    for method in (m for m in _CORRELATIONS if m in gas.all_methods):
+        source = f"thermo, method {method}"
+        if method == "JOBACK":
+            # thermo starts this cubic at Joback's melting point, which says nothing about a gas.
+            found = HeatCapacity(tabulated(partial(gas.calculate, method=method)), source, True)
+        else:
+            gas.method = method
+            values = tabulated(gas.T_dependent_property)
+            found = HeatCapacity(values, source, limits=gas.T_limits[method])
+        cp = found.at_room_temperature
+        if not np.isfinite(found.values).all() or cp < LEAST_HEAT_CAPACITY:
+            continue
+        if method == "TRCIG":
+            others = {m: gas.calculate(_ROOM_T, m) for m in _WITNESSES if m in gas.all_methods}
+            if others and all(abs(cp - other) > _DOUBTFUL * other for other in others.values()):
+                name, other = next(iter(others.items()))
+                doubt = f"; doubtful: {cp:.0f} J/mol/K at 298 K, where {name} gives {other:.0f}"
+                found = replace(found, source=source + doubt, estimated=True)
+        return astuple(found)
+    return None

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -86,7 +87,7 @@ class Polymer(Component):
         if self._cp_ig or not monomer or not own:
             return self._cp_ig
         source, units = f"{monomer.name}'s for the same mass; {own.source}", self.Mn / monomer.mw
-        return HeatCapacity(lambda T: units * own.at(T), source, True, own.limits)
+        return replace(own.times(units), source=source, estimated=True)
 
     def _members(self) -> list[tuple[Component, float]]:
         if self._masses.size == 1:
@@ -99,8 +100,7 @@ class Polymer(Component):
             member.name, member.Mn, member.Mw = f"{self.name}[{n + 1}]", mass, mass
             member._masses, member._mass_shares = np.array([mass]), np.ones(1)
             if self._cp_ig:
-                whole, ratio = self._cp_ig, mass / self.Mn
-                member._cp_ig = HeatCapacity(lambda T, c=whole, r=ratio: r * c.at(T), whole.source)  # type: ignore[misc]
+                member._cp_ig = self._cp_ig.times(mass / self.Mn)
             members.append((member, share))
         return members
 

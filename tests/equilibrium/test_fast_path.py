@@ -68,6 +68,17 @@ def test_a_cache_that_cannot_be_written_only_costs_time(cache):
     ]
 
 
+def test_a_known_heat_capacity_needs_no_databank_loaded():
+    code = (
+        "import sys, scco2_props as sc; mix = sc.Mixture(['CO2'], 'pr');"
+        "print(mix.phase(T=400.0, P=1e5, x=[1.0]).enth_mol, 'thermo' in sys.modules)"
+    )
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", code]).split() for _ in range(2)
+    )
+    assert second == [first[0], b"False"]
+
+
 def test_two_processes_start_together_on_an_empty_cache(cache):
     code = (
         "import scco2_props as sc; mix = sc.Mixture(['CO2', 'ethanol'], 'prsv');"

@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import pytest
+import thermo
 
 import scco2_props as sc
 
@@ -58,6 +59,25 @@ def test_no_heat_capacity_stops_only_enthalpy():
     assert phase.ln_phi[1] < -5
     with pytest.raises(sc.InputError, match="my drug has no ideal-gas heat capacity"):
         _ = phase.enth_mol
+
+
+def gas_heat_capacity(name, T):
+    gas = sc.Mixture([name], "pr")
+    cold, hot = (gas.phase(T=T + step, P=1e3, x=[1.0]).enth_mol for step in (-0.5, 0.5))
+    return hot - cold
+
+
+def test_an_impossible_heat_capacity_gives_way_to_the_next_source():
+    """thermo's first choice for 2-butylnaphthalene is negative."""
+    with pytest.warns(sc.EstimateWarning, match="heat capacity.*JOBACK"):
+        found = gas_heat_capacity("1134-62-9", 500.0)
+    joback = thermo.HeatCapacityGas(CASRN="1134-62-9").calculate(500.0, "JOBACK")
+    assert found == pytest.approx(joback, rel=1e-3)
+
+
+def test_a_heat_capacity_that_no_other_source_supports_is_flagged():
+    with pytest.warns(sc.EstimateWarning, match="heat capacity.*doubtful.*JOBACK gives"):
+        gas_heat_capacity("1-butylnaphthalene", 500.0)
 
 
 def test_two_alcohols_associate_with_each_other():
