@@ -44,9 +44,8 @@ def phase_amounts(z: Vector, affinity: Matrix, amounts: Vector, count: int, n: i
             slope[k], trial[k] = 1 - pull, amounts[k] * pull
             free[k] = amounts[k] > 0 or slope[k] < -1e-14
             steepest = max(steepest, free[k] * abs(slope[k]))
-        if (
-            done < 2
-        ):  # multiplicative steps find each order of magnitude, which Newton's are slow at
+        # Multiplicative steps find each order of magnitude, which Newton's are slow at.
+        if done < 2:
             copy(trial, amounts, count)
             value = _objective(z, affinity, amounts, held, count, n)
             continue
@@ -63,6 +62,7 @@ def phase_amounts(z: Vector, affinity: Matrix, amounts: Vector, count: int, n: i
             for k in range(count):
                 ends = step[k] < 0 and amounts[k] / -step[k] <= length
                 trial[k] = 0.0 if ends else amounts[k] + length * step[k]
+            _keep_sole_holders(z, affinity, trial, count, n)
             lower = _objective(z, affinity, trial, held, count, n)
             if lower <= value + 1e-15 * (1 + abs(value)):
                 break
@@ -73,6 +73,19 @@ def phase_amounts(z: Vector, affinity: Matrix, amounts: Vector, count: int, n: i
         value = lower
         if settled:
             return
+
+
+@kernel
+def _keep_sole_holders(z: Vector, affinity: Matrix, amounts: Vector, count: int, n: int) -> None:
+    """A trace that has nowhere else to go keeps its phase; the objective is too coarse to say so."""
+    for i in range(n):
+        holder, held = 0, 0.0
+        for k in range(count):
+            held += amounts[k] * affinity[k * n + i]
+            if affinity[k * n + i] > affinity[holder * n + i]:
+                holder = k
+        if held == 0:
+            amounts[holder] = z[i]
 
 
 @kernel

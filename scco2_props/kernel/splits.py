@@ -50,6 +50,8 @@ def evaluate(f: Fluid, split: Split) -> None:
                 split.phases[k].amount += amount
                 split.gibbs += amount * own
                 split.error = max(split.error, abs(own - level) / max(1.0, abs(level) / 100))
+        if not math.isfinite(column[position_of_most(column, count)]):  # no phase holds it
+            split.gibbs = math.inf
     if not math.isfinite(split.gibbs):
         split.gibbs = split.error = math.inf
 

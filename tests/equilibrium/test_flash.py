@@ -83,6 +83,17 @@ def test_throttled_liquid_gives_dry_ice(model):
     assert pytest.approx(194.7, abs=0.7) == eq.T
 
 
+@pytest.mark.parametrize("trace", [1e-12, 1e-17, 1e-28])
+@pytest.mark.parametrize(
+    ("other", "solids", "kind"),
+    [("naphthalene", ["naphthalene"], "solid"), ("ethanol", [], "liquid")],
+)
+def test_a_trace_that_dry_ice_leaves_behind_keeps_its_phase(other, solids, kind, trace):
+    eq = sc.flash(mixture("pr", "CO2", other), z=[1 - trace, trace], T=180.0, P=1e6, solids=solids)
+    assert sorted(kinds(eq)) == [kind, "solid"]
+    assert sum(p.fraction * p.x[1] for p in eq.phases) / trace == pytest.approx(1.0)
+
+
 @pytest.mark.parametrize(("T", "P"), [(308.15, 15e6), (280.0, 2e6), (340.0, 1e6)])
 def test_one_state_by_three_flashes_with_a_solid(T, P):
     mix, feed = (
