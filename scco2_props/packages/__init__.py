@@ -1,5 +1,6 @@
 """IDAES property packages."""
 
+from scco2_props import _idaes  # noqa: F401
 from scco2_props.packages.initializer import FluidStateInitializer
 from scco2_props.packages.parameters import FluidParameterBlock  # type: ignore[attr-defined]
 from scco2_props.packages.presets import (  # type: ignore[attr-defined]

@@ -1,6 +1,7 @@
 """IDAES unit models for streams that carry solids, their sizes, and their costs."""
 
 # mypy: disable-error-code="attr-defined"
+from scco2_props import _idaes  # noqa: F401
 from scco2_props.unit_models.collector import Collector
 from scco2_props.unit_models.costing import Costing
 from scco2_props.unit_models.drum import KnockOutDrum
