@@ -43,14 +43,15 @@ def evaluate(f: Fluid, split: Split) -> None:
     for i in range(n):
         for k in range(count):
             column[k] = split.phases[k].ln_n[i]
-        level = split.plane[i] = potential(split.phases[position_of_most(column, count)], i)
+        richest = position_of_most(column, count)
+        level = split.plane[i] = potential(split.phases[richest], i)
         for k in range(count):
             if column[k] > -math.inf:
                 amount, own = math.exp(column[k]), potential(split.phases[k], i)
                 split.phases[k].amount += amount
                 split.gibbs += amount * own
                 split.error = max(split.error, abs(own - level) / max(1.0, abs(level) / 100))
-        if not math.isfinite(column[position_of_most(column, count)]):  # no phase holds it
+        if not math.isfinite(column[richest]):  # no phase holds it
             split.gibbs = math.inf
     if not math.isfinite(split.gibbs):
         split.gibbs = split.error = math.inf

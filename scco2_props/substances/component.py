@@ -242,9 +242,10 @@ def _merged(layers: Iterable[dict[str, Constant]]) -> dict[str, Constant]:
 def _polynomial_heat_capacity(cp_ig: float | Sequence[float], owner: str) -> HeatCapacity:
     terms = list(cp_ig) if isinstance(cp_ig, Iterable) else [cp_ig]
     polynomial = Polynomial([finite_number(c, f"{owner}: cp_ig") for c in terms] or [0.0])
-    if polynomial(298.15) < LEAST_HEAT_CAPACITY:
+    given = HeatCapacity(tabulated(polynomial), _USER)
+    if given.at_room_temperature < LEAST_HEAT_CAPACITY:
         raise InputError(
-            f"{owner}: cp_ig gives {polynomial(298.15):g} at 298 K, less than any gas has. "
+            f"{owner}: cp_ig gives {given.at_room_temperature:g} at 298 K, less than any gas has. "
             "Give it in J/mol/K."
         )
-    return HeatCapacity(tabulated(polynomial), _USER)
+    return given

@@ -39,6 +39,7 @@ class HeatCapacity:
 
 
 def tabulated(cp: Callable[[float], float]) -> tuple[float, ...]:
+    # The array turns the None of a correlation that fails into NaN.
     return tuple(np.array([cp(T) for T in TABLE_TEMPERATURES.tolist()], float).tolist())
 
 
